@@ -1,0 +1,29 @@
+// `node host-sim/setup/build.js [PART...]` installs what is missing and builds what is out of date.
+import { chmodSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { compileFirmware, install, root, run, step } from "./steps.js";
+
+const FIRMWARE_SOURCES = ["assembly", "asconfig.json"];
+const COMMAND_LINE = "build/host/cli/main.js";
+
+/** @type {Record<string, () => void | Promise<void>>} */
+const PARTS = {
+  firmware: () => step("build/busfree.wasm", FIRMWARE_SOURCES, () => compileFirmware("simulator")),
+  checked: () => step("build/busfree-checked.wasm", FIRMWARE_SOURCES, () => compileFirmware("checked")),
+  host: () =>
+    step(COMMAND_LINE, ["host-sim", "tsconfig.json"], () => {
+      rmSync(join(root, "build/host"), { recursive: true, force: true });
+      run(process.execPath, ["node_modules/typescript/bin/tsc", "--noCheck"]);
+      chmodSync(join(root, COMMAND_LINE), 0o755);
+    }),
+};
+const DEFAULT_PARTS = ["firmware", "host"];
+
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : DEFAULT_PARTS;
+const unknown = wanted.find((part) => !Object.hasOwn(PARTS, part));
+if (unknown) {
+  console.error(`nothing to build is called "${unknown}"; the parts are ${Object.keys(PARTS).join(", ")}`);
+  process.exit(2);
+}
+install();
+for (const part of wanted) await PARTS[part]();

@@ -1,0 +1,30 @@
+// The Debian packages that suites need, and how a suite skips itself without them.
+import { spawnSync } from "node:child_process";
+
+/** Each group, with the suites that need it. */
+export const PACKAGE_GROUPS = {
+  filesystems: { suites: "FAT and exFAT cards", packages: ["dosfstools", "mtools", "exfatprogs", "fdisk"] },
+  board: { suites: "the board build and the rp2040 engine", packages: ["gcc-arm-none-eabi"] },
+  iscsi: { suites: "iSCSI clients", packages: ["libiscsi-bin", "qemu-utils", "qemu-block-extra"] },
+  sg3: { suites: "sg3 decoders", packages: ["sg3-utils"] },
+  guest: {
+    suites: "QEMU guests",
+    packages: ["qemu-system-x86", "qemu-block-extra", "busybox-static", "cpio", "mt-st", "e2fsprogs", "genisoimage"],
+  },
+  browser: { suites: "the viewer", packages: ["chromium"] },
+  compiler: { suites: "the wasm3 engine", packages: ["gcc", "libc6-dev"] },
+  reference: { suites: "the benchmark's iSCSI reference", packages: ["tgt"] },
+};
+
+export function missingPackages(group) {
+  return PACKAGE_GROUPS[group].packages.filter(
+    (name) =>
+      spawnSync("dpkg-query", ["-W", "-f=${db:Status-Status}", name], { encoding: "utf8" }).stdout !== "installed",
+  );
+}
+
+/** Options for a test or a suite: `describe("cards", needs("filesystems"), ...)`. */
+export function needs(...groups) {
+  const missing = groups.flatMap(missingPackages);
+  return { skip: missing.length > 0 && `needs ${missing.join(" ")}` };
+}
