@@ -1,0 +1,47 @@
+// The allocator: a pointer that only rises. Once sealed it traps, so an allocation after boot cannot go unnoticed.
+
+/** The compiler expects an object's class and size in the two words before it. */
+const HEADER_BYTES: usize = 8;
+const ALIGN_MASK: usize = 7;
+
+@lazy
+let top: usize = (__heap_base + ALIGN_MASK) & ~ALIGN_MASK;
+@lazy
+let sealed = false;
+
+@global
+export function __alloc(size: usize): usize {
+  if (sealed || size > heapBytesLeft()) unreachable();
+  const start = top;
+  top = (start + size + ALIGN_MASK) & ~ALIGN_MASK;
+  return start;
+}
+
+@global
+export function __new(size: usize, id: u32): usize {
+  const header = __alloc(HEADER_BYTES + size);
+  store<u32>(header, id);
+  store<u32>(header, size, 4);
+  return header + HEADER_BYTES;
+}
+
+@global
+export function __link(_parent: usize, _child: usize, _many: bool): void {}
+
+export function heapBytesLeft(): usize {
+  return ((memory.size() as usize) << 16) - top;
+}
+
+export function heapMark(): usize {
+  return top;
+}
+
+/** Forgets every object made since `mark`, and allows allocation again. A new card starts from here. */
+export function heapRewind(mark: usize): void {
+  top = mark;
+  sealed = false;
+}
+
+export function heapSeal(): void {
+  sealed = true;
+}

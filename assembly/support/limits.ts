@@ -1,0 +1,22 @@
+// Every buffer, queue depth and limit of the firmware. Nothing is allocated after boot.
+import { FULL_BUS } from "./build";
+
+export const BUS_IDS: i32 = FULL_BUS ? 16 : 8;
+/** Stands for a host that selects without giving its own ID. */
+export const ANONYMOUS_INITIATOR: i32 = BUS_IDS;
+export const INITIATORS: i32 = BUS_IDS + 1;
+export const LUNS: i32 = 8;
+/** Logical units on all IDs together. */
+export const MAX_DEVICES: i32 = FULL_BUS ? 32 : 8;
+
+/** Tagged tasks that one logical unit holds. */
+export const QUEUE_DEPTH: i32 = 64;
+export const MAX_CDB_BYTES: i32 = 16;
+
+export const MAX_BLOCK_BYTES: i32 = 8192;
+/** The most that moves in one piece. A wide bus needs room for two blocks of an odd size. */
+export const CHUNK_BYTES: i32 = FULL_BUS ? 2 * MAX_BLOCK_BYTES : MAX_BLOCK_BYTES;
+
+/** A path on the card, in UTF-8. */
+export const MAX_PATH_BYTES: i32 = 384;
+export const MAX_LOG_LINE_BYTES: i32 = 640;
