@@ -1,0 +1,4 @@
+import { Port } from "./port";
+import { SimPort } from "./sim/sim-port";
+
+export const port: Port = new SimPort();

@@ -1,0 +1,46 @@
+// The simulator's address space. An access takes no simulated time, except where it says that it waits.
+
+export const enum Register {
+  /** Read: all lines, wired-OR. */
+  Lines = 0x4000_0000,
+  /** Write: the lines that we assert. */
+  Drive = 0x4000_0004,
+  /**
+   * Read: as Lines, plus ALARM_DUE. Returns at once if another device has changed a line since the last read of
+   * either register. Otherwise waits for the next thing that another device does, or for the alarm.
+   */
+  Next = 0x4000_0008,
+  /** Read: 1 if DIFFSENS shows a single-ended cable. */
+  SingleEnded = 0x4000_000c,
+
+  /** Write: waits this many picoseconds. */
+  Delay = 0x4000_0010,
+  /** Write: sets the one alarm, this far from now. */
+  AlarmPicoseconds = 0x4000_0014,
+  AlarmMicroseconds = 0x4000_0018,
+  /** Read: the time since power-on. */
+  MicrosLow = 0x4000_001c,
+  MicrosHigh = 0x4000_0020,
+
+  /** Write: where in linear memory the burst device works, and on how many bytes. */
+  BurstAddress = 0x4000_0030,
+  BurstLength = 0x4000_0034,
+  /** Write: the REQ period in picoseconds, 0 for asynchronous; plus BURST_WIDE. */
+  BurstMode = 0x4000_0038,
+  /**
+   * Read: does whole, faultless handshakes of the current ST data phase, and gives the count of bytes moved. It stops
+   * before any handshake that brings ATN, RST, bad parity or a stall, and may do none. REQ and ACK start and end false.
+   */
+  BurstRun = 0x4000_003c,
+
+  /** Write: one byte of the log. A line feed ends the line. */
+  Console = 0x4000_0040,
+  /** Write: an Indicator. */
+  Indicator = 0x4000_0044,
+
+  /** The storage device has the 256 bytes from here. */
+  Storage = 0x4000_0100,
+}
+
+export const ALARM_DUE: u32 = 1 << 31;
+export const BURST_WIDE: u32 = 1 << 30;
