@@ -1,0 +1,114 @@
+import { Text } from "../support/text";
+
+/** The numeric settings of one drive, under the names that users write. A switch is 0 or 1. */
+export const enum Setting {
+  // Jumpers
+  /** The ID that the drive answers to. */
+  ID,
+  WriteProtect,
+  EnableParity,
+  MotorStart,
+  DelayMotorStart,
+
+  // The bus
+  EnableSCSI2,
+  /** In MB/s on a narrow bus; 0 is asynchronous. */
+  MaxSyncSpeed,
+  /** The drive opens WDTR and SDTR itself. */
+  InitiateSync,
+  LVD,
+  /** A DisconnectPolicy. */
+  Disconnect,
+  /** The SCAM level; 0 is off. */
+  SCAM,
+  /** Milliseconds, or AUTO_SELECTION_DELAY. */
+  SelectionDelay,
+  EnableSelLatch,
+  MapLunsToIDs,
+  /** Microseconds. 0 gives a legacy host its default, and others none. */
+  PhaseChangeDelay,
+  DataPhaseDelay,
+  BusFreeDelay,
+  /** Milliseconds; 0 waits for RST. */
+  HostTimeout,
+
+  // The drive
+  EnableUnitAttention,
+  /** A set of Quirk. */
+  Quirks,
+  /** A MediumType. */
+  Type,
+  TypeModifier,
+  RightAlignStrings,
+  BlockSize,
+  SectorsPerTrack,
+  HeadsPerCylinder,
+  PrefetchBytes,
+  ReinsertCDOnInquiry,
+  ReinsertAfterEject,
+  ReinsertImmediately,
+  KeepCurrentImageOnBusReset,
+  TapeLengthMB,
+  TapeDensity,
+  TapeBufferedMode,
+
+  Count,
+}
+
+export const enum DisconnectPolicy {
+  Auto,
+  Never,
+  Always,
+}
+
+export const enum Quirk {
+  Apple = 1,
+  Omti = 2,
+  Xebec = 4,
+  Vms = 8,
+  X68000 = 16,
+  Ewsd = 32,
+  As400 = 64,
+  Pc98 = 128,
+}
+
+export const enum MediumType {
+  Disk,
+  Removable,
+  CdRom,
+  Floppy,
+  MagnetoOptical,
+  Tape,
+  Network,
+  Zip,
+}
+
+/** 1 ms for a legacy host, and none for others. */
+export const AUTO_SELECTION_DELAY: u32 = 255;
+
+/** The settings of one drive, with defaults and presets already applied. */
+@final
+export class Settings {
+  private values: StaticArray<u32> = new StaticArray<u32>(Setting.Count);
+  /** Empty leaves the profile's own. */
+  readonly vendor: Text = new Text(8);
+  readonly product: Text = new Text(16);
+  readonly version: Text = new Text(4);
+  readonly serial: Text = new Text(16);
+
+  get(setting: Setting): u32 {
+    return this.values[setting];
+  }
+
+  on(setting: Setting): bool {
+    return this.values[setting] != 0;
+  }
+
+  hasQuirk(quirk: Quirk): bool {
+    return (this.values[Setting.Quirks] & quirk) != 0;
+  }
+
+  set(setting: Setting, value: u32): void {
+    this.values[setting] = value;
+  }
+}

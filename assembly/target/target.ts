@@ -1,0 +1,83 @@
+import { Agreement } from "../ports/port";
+import { BUS_IDS, INITIATORS, LUNS, MAX_DEVICES } from "../support/limits";
+import { Device } from "./device";
+import { Sense } from "./sense";
+import { Setting } from "./settings";
+
+/** These outlive a change of card: a host that saw no reset goes on as it has agreed. */
+const AGREEMENTS = new StaticArray<Agreement>(BUS_IDS * INITIATORS);
+for (let i = 0; i < AGREEMENTS.length; i++) AGREEMENTS[i] = new Agreement();
+
+/** One drive on the cable: an ID, its logical units, and what it has agreed with each initiator. */
+@final
+export class Target {
+  /** The ID that it answers to now. SCAM can change it. */
+  id: i32;
+  private units: StaticArray<Device | null> = new StaticArray<Device | null>(LUNS);
+  /** The initiators that it has negotiated with since the last reset, a bit each. */
+  negotiated: u32 = 0;
+
+  /** `primary` is its first unit, whose bus settings hold for all, and which answers for absent LUNs. */
+  constructor(
+    readonly slot: i32,
+    readonly primary: Device,
+  ) {
+    this.id = primary.settings.get(Setting.ID);
+  }
+
+  unit(lun: i32): Device | null {
+    return lun < LUNS ? this.units[lun] : null;
+  }
+
+  agreement(initiator: i32): Agreement {
+    return AGREEMENTS[this.slot * INITIATORS + initiator];
+  }
+
+  attach(lun: i32, device: Device): void {
+    const luns = this.primary.siblingLuns | (1 << lun);
+    device.lun = lun;
+    this.units[lun] = device;
+    for (let i = 0; i < LUNS; i++) {
+      const unit = this.units[i];
+      if (unit) unit.siblingLuns = luns;
+    }
+  }
+
+  reset(cause: Sense): void {
+    this.negotiated = 0;
+    if (cause == Sense.BusDeviceReset) for (let i = 0; i < INITIATORS; i++) this.agreement(i).clear();
+    for (let lun = 0; lun < LUNS; lun++) {
+      const unit = this.units[lun];
+      if (unit) unit.reset(cause);
+    }
+  }
+}
+
+/** All the drives that this firmware plays. */
+@final
+export class Targets {
+  private list: StaticArray<Target> = new StaticArray<Target>(MAX_DEVICES);
+  count: i32 = 0;
+
+  at(index: i32): Target {
+    return this.list[index];
+  }
+
+  /** `slot` is the ID in the image's name. The drive answers to its ID setting, which is the same unless set. */
+  add(slot: i32, lun: i32, device: Device): void {
+    let target = this.inSlot(slot);
+    if (!target) this.list[this.count++] = target = new Target(slot, device);
+    target.attach(lun, device);
+  }
+
+  inSlot(slot: i32): Target | null {
+    for (let i = 0; i < this.count; i++) if (this.list[i].slot == slot) return this.list[i];
+    return null;
+  }
+
+  /** PowerOn, once all drives are added, or BusReset. */
+  reset(cause: Sense): void {
+    if (cause == Sense.BusReset) for (let i = 0; i < AGREEMENTS.length; i++) AGREEMENTS[i].clear();
+    for (let i = 0; i < this.count; i++) this.list[i].reset(cause);
+  }
+}
