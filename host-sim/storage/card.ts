@@ -1,0 +1,29 @@
+/** Bytes that stay when the power goes: a file of the host, or memory. Errors are thrown with an errno `code`. */
+export interface Medium {
+  readonly size: number;
+  readonly writable: boolean;
+  read(offset: number, into: Uint8Array): void;
+  /** Grows the medium if it has to. */
+  write(offset: number, from: Uint8Array): void;
+  truncate(size: number): void;
+  sync(): void;
+  close(): void;
+}
+
+export interface TreeEntry {
+  readonly name: string;
+  readonly size: number;
+  readonly isFolder: boolean;
+}
+
+/** Named media. A path has "/" between its parts and none in front; "" is the root. */
+export interface FileTree {
+  /** Undefined if there is no such folder. */
+  list(folder: string): readonly TreeEntry[] | undefined;
+  /** Undefined if there is no such file. The tree owns the medium, and gives the same one each time. */
+  open(path: string, create: boolean): Medium | undefined;
+  close(): void;
+}
+
+/** What the firmware boots from: files that the host serves by name, or a raw card with a file system on it. */
+export type Card = { readonly files: FileTree } | { readonly image: Medium };
