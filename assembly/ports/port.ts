@@ -158,4 +158,8 @@ export abstract class BlockDevice {
   abstract write(sector: u64, count: i32, address: usize): Io;
   /** Returns once all earlier writes are on the card, or says that one failed. */
   abstract commit(): Io;
+  /** As `commit`, and through the cache of a host that only simulates the card. */
+  sync(): Io {
+    return this.commit();
+  }
 }

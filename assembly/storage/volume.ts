@@ -33,6 +33,15 @@ export abstract class File {
   abstract sync(): Io;
   /** The number of pieces that the file lies in. */
   abstract fragments(): u32;
+
+  protected checkRead(offset: u64, length: i32): Io {
+    return this.isOpen && offset <= this.size && (length as u64) <= this.size - offset ? Io.Ok : Io.Failed;
+  }
+
+  protected checkWrite(offset: u64): Io {
+    if (!this.isOpen || offset > this.size) return Io.Failed;
+    return this.writable ? Io.Ok : Io.ReadOnly;
+  }
 }
 
 /** One name in a folder, and the place where the listing goes on. */

@@ -20,8 +20,11 @@ export interface TreeEntry {
 export interface FileTree {
   /** Undefined if there is no such folder. */
   list(folder: string): readonly TreeEntry[] | undefined;
-  /** Undefined if there is no such file. The tree owns the medium, and gives the same one each time. */
-  open(path: string, create: boolean): Medium | undefined;
+  /**
+   * Undefined if there is no such file. The tree owns the medium, and gives the same one each time.
+   * A caller that will only read says so, and takes no lock.
+   */
+  open(path: string, create: boolean, readOnly?: boolean): Medium | undefined;
   close(): void;
 }
 
