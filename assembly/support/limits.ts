@@ -20,3 +20,16 @@ export const CHUNK_BYTES: i32 = FULL_BUS ? 2 * MAX_BLOCK_BYTES : MAX_BLOCK_BYTES
 /** A path on the card, in UTF-8. */
 export const MAX_PATH_BYTES: i32 = 384;
 export const MAX_LOG_LINE_BYTES: i32 = 640;
+
+/** A line of an ini file or a CUE sheet, and how much of such a file is read at a time. */
+export const MAX_TEXT_LINE_BYTES: i32 = 512;
+export const TEXT_WINDOW_BYTES: i32 = 128;
+export const MAX_INI_BYTES: i32 = 128 * 1024;
+/** Lines of an ini file that set something, and lines that are complained of. */
+export const MAX_INI_SETTINGS: i32 = 512;
+export const MAX_INI_COMPLAINTS: i32 = 100;
+/** Log lines that wait for a quiet bus, and the size at which busfree.log stops growing. */
+export const LOG_BUFFER_BYTES: i32 = FULL_BUS ? 16 * 1024 : 1024;
+export const MAX_LOG_FILE_BYTES: i32 = 1024 * 1024;
+/** The most heap that making one drive takes. */
+export const DRIVE_HEAP_BYTES: i32 = FULL_BUS ? 100 * 1024 : 9 * 1024;

@@ -12,6 +12,11 @@ class Log {
     return this.line.clear();
   }
 
+  /** The firmware did as it was told, but a host may not like the result. */
+  note(): Text {
+    return this.line.clear().add("note: ");
+  }
+
   /** Something is not as the user meant it, but the drive works. */
   warning(): Text {
     return this.line.clear().add("warning: ");

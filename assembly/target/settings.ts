@@ -51,6 +51,14 @@ export const enum Setting {
   TapeLengthMB,
   TapeDensity,
   TapeBufferedMode,
+  NameFromImage,
+
+  // The board, which follows the drive that asks for most
+  Debug,
+  DisableStatusLED,
+  /** Milliseconds. */
+  InitPreDelay,
+  InitPostDelay,
 
   Count,
 }
