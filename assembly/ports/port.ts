@@ -94,6 +94,8 @@ export abstract class Port {
   abstract takeMissedSelection(): u32;
   /** Whether RST has come since the last call. The port lets go of the bus at once, and is Lost until this call. */
   abstract takeReset(): bool;
+  /** The same, but leaves it pending. Long work at the card asks this, which also shows a watchdog that it lives. */
+  abstract resetPending(): bool;
   /** The DIFFSENS line shows a single-ended device or a reversed cable. */
   abstract singleEndedCable(): bool;
 

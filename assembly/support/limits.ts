@@ -11,6 +11,8 @@ export const MAX_DEVICES: i32 = FULL_BUS ? 32 : 8;
 
 /** Tagged tasks that one logical unit holds. */
 export const QUEUE_DEPTH: i32 = 64;
+/** Reselections that may time out in a row before the task is dropped. */
+export const RESELECTION_TRIES: i32 = 2;
 export const MAX_CDB_BYTES: i32 = 16;
 
 export const MAX_BLOCK_BYTES: i32 = 8192;

@@ -8,6 +8,7 @@ import { TaskQueue } from "./queue";
 import { Sense } from "./sense";
 import { NO_INITIATOR, SenseManager } from "./sense-manager";
 import { Setting, Settings } from "./settings";
+import { Stream } from "./stream";
 import { Task } from "./task";
 
 // Where no task can disconnect, only one runs at a time, and all devices share two buffers.
@@ -45,9 +46,9 @@ export abstract class Device {
   readonly behaviour: Behaviour = new Behaviour();
   readonly sense: SenseManager = new SenseManager();
   readonly queue: TaskQueue = new TaskQueue();
-  /** One is on the bus while the other is at the card. */
+  /** Replies are made here. */
   readonly firstBuffer: Bytes = FULL_BUS ? Bytes.allocate(CHUNK_BYTES) : FIRST_BUFFER;
-  readonly secondBuffer: Bytes = FULL_BUS ? Bytes.allocate(CHUNK_BYTES) : SECOND_BUFFER;
+  readonly stream: Stream;
 
   constructor(
     readonly profile: Profile,
@@ -55,6 +56,7 @@ export abstract class Device {
     readonly commands: CommandTable,
   ) {
     this.bus = usableAbilities(profile, settings);
+    this.stream = new Stream(this.firstBuffer, FULL_BUS ? Bytes.allocate(CHUNK_BYTES) : SECOND_BUFFER);
     this.queue.stock(this);
   }
 
@@ -66,6 +68,8 @@ export abstract class Device {
   /** Back to the state after power-on: saved mode pages, no RESERVE, no lock. */
   protected abstract restore(cause: Sense): void;
 
+  /** Fills `out` with what SCAM knows the drive by: eight bytes of vendor, then model and serial number. */
+  writeName(_out: Bytes): void {}
   /** A command has arrived and is about to be checked. */
   notice(_task: Task): void {}
   /** A command has ended, well or not. */

@@ -29,12 +29,15 @@ export function informs(command: Command | null): bool {
 
 /** Runs the task's handler, or fails it. The task then has its device until it ends. */
 export function dispatch(task: Task): void {
-  const device = task.device;
-  const command = lookUp(task);
-  device.queue.running = task;
+  task.device.queue.running = task;
   task.stage = Stage.Running;
-  if (task.lunAbsent) return answerForAbsentLun(task, command);
+  if (task.lunAbsent) answerForAbsentLun(task, lookUp(task));
+  else start(task, lookUp(task));
+  task.device.stream.begin(task);
+}
 
+function start(task: Task, command: Command | null): void {
+  const device = task.device;
   device.notice(task);
   const conflict = command != null && device.conflicts(task, command);
   // SCSI-2 puts a conflict before unit attention, and leaves that pending. Later standards turned the order round.

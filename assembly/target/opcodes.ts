@@ -81,8 +81,8 @@ export const enum Opcode {
   ReadCd = 0xbe,
 }
 
-/** By the top three bits of the opcode. Reserved and vendor groups take the lengths that hosts send there. */
-const GROUP_LENGTHS: StaticArray<u8> = [6, 10, 10, 6, 16, 12, 10, 10];
+/** By the top three bits of the opcode. Reserved and vendor groups take the shortest: asking for too much hangs a host. */
+const GROUP_LENGTHS: StaticArray<u8> = [6, 10, 10, 6, 16, 12, 6, 6];
 
 export function cdbLength(opcode: u32): i32 {
   return GROUP_LENGTHS[opcode >> 5];

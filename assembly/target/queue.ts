@@ -1,3 +1,4 @@
+import { FULL_BUS } from "../support/build";
 import { INITIATORS, QUEUE_DEPTH } from "../support/limits";
 import { Device } from "./device";
 import { Sense } from "./sense";
@@ -25,7 +26,7 @@ export class TaskQueue {
 
   /** A full queue still has room for one untagged task of each initiator, and for the command that is arriving. */
   stock(device: Device): void {
-    const count = device.bus.disconnects ? (device.bus.tagged ? QUEUE_DEPTH : 0) + INITIATORS + 1 : 1;
+    const count = FULL_BUS ? QUEUE_DEPTH + INITIATORS + 1 : 1;
     for (let i = 0; i < count; i++) this.recycle(new Task(device));
   }
 

@@ -51,6 +51,7 @@ export const enum Sense {
   InformationUnitCrcError = 0x0b_4703,
   InitiatorDetectedError = 0x0b_4800,
   InvalidMessage = 0x0b_4900,
+  InitiatorResponseTimeout = 0x0b_4b06,
   /** The qualifier is the tag. */
   TaggedOverlappedCommands = 0x0b_4d00,
   OverlappedCommands = 0x0b_4e00,

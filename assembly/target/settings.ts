@@ -31,6 +31,8 @@ export const enum Setting {
   BusFreeDelay,
   /** Milliseconds; 0 waits for RST. */
   HostTimeout,
+  /** Bytes between the iuCRCs of a data unit; 0 is one at the end. */
+  CrcInterval,
 
   // The drive
   EnableUnitAttention,

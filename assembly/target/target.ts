@@ -8,6 +8,15 @@ import { Setting } from "./settings";
 const AGREEMENTS = new StaticArray<Agreement>(BUS_IDS * INITIATORS);
 for (let i = 0; i < AGREEMENTS.length; i++) AGREEMENTS[i] = new Agreement();
 
+export const enum ScamState {
+  /** It answers to its ID, as a drive without SCAM always does. */
+  Assigned,
+  /** It waits to learn whether the host knows SCAM. */
+  Monitor,
+  /** The host knows SCAM, and has given it no ID. */
+  Unassigned,
+}
+
 /** One drive on the cable: an ID, its logical units, and what it has agreed with each initiator. */
 @final
 export class Target {
@@ -16,6 +25,12 @@ export class Target {
   private units: StaticArray<Device | null> = new StaticArray<Device | null>(LUNS);
   /** The initiators that it has negotiated with since the last reset, a bit each. */
   negotiated: u32 = 0;
+  scam: ScamState = ScamState.Assigned;
+  scamPriority: bool = true;
+  /** It does not arbitrate before this time, in microseconds. */
+  quietUntil: u64 = 0;
+  /** The LUN that reselected last. */
+  lastLun: i32 = 0;
 
   /** `primary` is its first unit, whose bus settings hold for all, and which answers for absent LUNs. */
   constructor(
@@ -45,6 +60,11 @@ export class Target {
 
   reset(cause: Sense): void {
     this.negotiated = 0;
+    if (cause != Sense.BusDeviceReset) {
+      this.id = this.primary.settings.get(Setting.ID);
+      this.scamPriority = true;
+      this.scam = this.primary.bus.scam ? ScamState.Monitor : ScamState.Assigned;
+    }
     if (cause == Sense.BusDeviceReset) for (let i = 0; i < INITIATORS; i++) this.agreement(i).clear();
     for (let lun = 0; lun < LUNS; lun++) {
       const unit = this.units[lun];

@@ -37,10 +37,7 @@ export function admit(task: Task): Admission {
   }
 
   queue.insert(task);
-  if (queue.nextToRun() != task && !task.mayDisconnect) {
-    queue.withdraw(task);
-    return refuse(task, Status.Busy);
-  }
+  if (queue.nextToRun() != task && !task.mayDisconnect) return turnAway(task);
   if (recovering && !fetchesSense) endAllegiance(device, task.initiator);
   return queue.nextToRun() == task ? Admission.Ready : Admission.Waiting;
 }
@@ -63,8 +60,15 @@ function refuseOverlap(task: Task): Admission {
   return refuse(task, Status.CheckCondition);
 }
 
+/** BUSY, for a task in the queue that can neither run nor wait. */
+export function turnAway(task: Task): Admission {
+  task.device.queue.withdraw(task);
+  return refuse(task, Status.Busy);
+}
+
 function refuse(task: Task, status: Status): Admission {
   task.status = status;
+  task.mayDisconnect = false;
   task.stage = Stage.Finished;
   return Admission.Refused;
 }

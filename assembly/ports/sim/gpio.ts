@@ -3,8 +3,8 @@ import { read32, write32 } from "../mmio";
 import { Line } from "../port";
 import { ALARM_DUE, Register } from "./registers";
 
-/** The longest alarm: no time-out is a long one, begun again. */
-const FOREVER_MICROSECONDS: u32 = u32.MAX_VALUE;
+/** The longest alarm. With no time-out it is set again and again. */
+const LONGEST_MS: u32 = u32.MAX_VALUE / 1000;
 
 @final
 class Gpio {
@@ -34,7 +34,7 @@ class Gpio {
   /** Starts the time that a host has for its next move. */
   armTimeout(milliseconds: u32): void {
     this.timeoutMs = milliseconds;
-    write32(Register.AlarmMicroseconds, milliseconds ? milliseconds * 1000 : FOREVER_MICROSECONDS);
+    write32(Register.AlarmMicroseconds, milliseconds ? min(milliseconds, LONGEST_MS) * 1000 : LONGEST_MS * 1000);
   }
 
   /** Waits until the lines of `mask` are as `wanted`. False on RST, or when the armed time-out runs out. */

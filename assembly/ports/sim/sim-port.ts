@@ -77,6 +77,11 @@ export class SimPort extends FullPort {
     return latched;
   }
 
+  resetPending(): bool {
+    gpio.look();
+    return gpio.resetLatched;
+  }
+
   singleEndedCable(): bool {
     return read32(Register.SingleEnded) != 0;
   }
@@ -117,7 +122,6 @@ export class SimPort extends FullPort {
 
   /** With no DMA to leave it to, the transfer is over when this returns. */
   startTransfer(data: Bytes, granule: i32, agreement: Agreement): void {
-    if (agreement.wide && granule & 1) granule *= 2;
     const moved = agreement.doubleTransition ? 0 : this.burst(data, agreement);
     this.result = moved;
     this.outcome = gpio.resetLatched ? Outcome.Lost : Outcome.Done;
