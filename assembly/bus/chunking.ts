@@ -1,0 +1,55 @@
+// How much of a task's data goes into a buffer, and how much onto the bus at a time.
+import { port } from "../ports";
+import { FULL_BUS } from "../support/build";
+import { Task } from "../target/task";
+import { connection } from "./connection";
+
+const BURST_UNIT_BYTES: u64 = 512;
+export const TIME_LIMIT_UNIT_US: u32 = 100;
+
+/** The bytes that must stay together. A wide bus cannot stop between two blocks of an odd size. */
+export function stepOf(task: Task): i32 {
+  return FULL_BUS && connection.agreement.wide && task.granule & 1 ? 2 * task.granule : task.granule;
+}
+
+/** As much of `left` as fits in `room`, in whole steps, but at least one step. */
+export function fit(task: Task, left: u64, room: i32): i32 {
+  if (left <= (room as u64)) return left as i32;
+  const step = stepOf(task);
+  // The Cortex-M0+ has no divide instruction.
+  const spare = step & (step - 1) ? room % step : room & (step - 1);
+  return min(left, max(room - spare, step) as u64) as i32;
+}
+
+/** The next chunk for the device to make. */
+export function nextChunk(task: Task): i32 {
+  return fit(task, task.length - task.offset, port.chunkBytes);
+}
+
+/** The maximum burst size of mode page 02h, in bytes. */
+export function burstLimit(task: Task): u64 {
+  const limit = task.device.behaviour.maximumBurstSize;
+  return limit ? limit * BURST_UNIT_BYTES : u64.MAX_VALUE;
+}
+
+function maySplit(task: Task): bool {
+  return FULL_BUS && task.mayDisconnect && !task.device.behaviour.keepsDataTogether;
+}
+
+/** The most that the next transfer of this connection should move. */
+export function roomOnBus(task: Task): i32 {
+  if (!maySplit(task)) return port.chunkBytes;
+  const limit = burstLimit(task);
+  return min(limit - min(limit, connection.bytesMoved), port.chunkBytes as u64) as i32;
+}
+
+export function connectedTooLong(task: Task): bool {
+  const limit = task.device.behaviour.connectTimeLimit;
+  return limit > 0 && maySplit(task) && port.micros() - connection.startedAt >= limit * TIME_LIMIT_UNIT_US;
+}
+
+/** Whether mode page 02h wants a disconnection before more data moves. */
+export function burstIsOver(task: Task): bool {
+  if (!maySplit(task) || connection.bytesMoved == 0) return false;
+  return connection.bytesMoved + stepOf(task) > burstLimit(task) || connectedTooLong(task);
+}

@@ -1,0 +1,49 @@
+import { port } from "../ports";
+import { Phase } from "../ports/port";
+import { Bytes } from "../support/bytes";
+import { MAX_CDB_BYTES } from "../support/limits";
+import { cdbLength, Opcode } from "../target/opcodes";
+import { connection, NO_LUN } from "./connection";
+import { Delivery, sendMessage } from "./dialogue";
+import { Message } from "./messages";
+import { COMMAND } from "./recovery";
+
+const CDB_LUN_SHIFT = 5;
+
+export const cdb = Bytes.allocate(MAX_CDB_BYTES);
+
+/** Takes a CDB into `cdb`. If parity stays bad, the connection has a fault. */
+export function receiveCommand(): void {
+  for (let errors = 1; !receiveBytes() && !connection.over; errors++) {
+    if (COMMAND.allowsRetry(errors) && restorePointers()) continue;
+    connection.fault = COMMAND.sense;
+    break;
+  }
+  connection.commandSeen = true;
+  if (connection.lun == NO_LUN) connection.lun = cdb[1] >> CDB_LUN_SHIFT;
+}
+
+/** A host that selected without ATN would not understand the message. */
+function restorePointers(): bool {
+  if (!COMMAND.restoresPointers) return true;
+  return connection.speaksMessages && sendMessage(Message.RestorePointers) != Delivery.Rejected && !connection.over;
+}
+
+/** Stops at a byte with bad parity, which might be the one that gives the length. */
+function receiveBytes(): bool {
+  connection.enter(Phase.Command);
+  cdb.fill(0, MAX_CDB_BYTES);
+  if (!connection.passed(port.receiveByte())) return false;
+  if (isIcdPrefix(port.result) && !connection.passed(port.receiveByte())) return false;
+  cdb[0] = port.result;
+  for (let at = 1, length = cdbLength(cdb[0]); at < length; at++) {
+    if (!connection.passed(port.receiveByte())) return false;
+    cdb[at] = port.result;
+  }
+  return true;
+}
+
+/** The Atari's adapters send no messages. */
+function isIcdPrefix(byte: u32): bool {
+  return byte == Opcode.IcdPrefix && !connection.speaksMessages && !connection.target.primary.profile.strictCdb;
+}

@@ -1,0 +1,153 @@
+import { port } from "../ports";
+import { Agreement, Outcome, Phase } from "../ports/port";
+import { FULL_BUS } from "../support/build";
+import { ANONYMOUS_INITIATOR } from "../support/limits";
+import { Device } from "../target/device";
+import { Sense } from "../target/sense";
+import { Setting } from "../target/settings";
+import { Target, Targets } from "../target/target";
+import { Attribute, Task, UNTAGGED } from "../target/task";
+import { abandon } from "../target/task-manager";
+import { pacing } from "./pacing";
+
+const NO_PHASE: Phase = -1;
+export const NO_LUN: i32 = -1;
+
+/** One stay on the bus, from selection or reselection to BUS FREE: with whom, about what, and how it is going. */
+@final
+class Connection {
+  // These are set before any connection is served.
+  targets: Targets = changetype<Targets>(0);
+  target: Target = changetype<Target>(0);
+  agreement: Agreement = changetype<Agreement>(0);
+
+  initiator: i32 = 0;
+  lun: i32 = NO_LUN;
+  tag: i32 = UNTAGGED;
+  attribute: Attribute = Attribute.Simple;
+  mayDisconnect: bool = false;
+  /** The host has raised ATN or been reselected, so it knows more messages than COMMAND COMPLETE. */
+  speaksMessages: bool = false;
+  /** Queue tags come before the CDB, or not at all. */
+  commandSeen: bool = false;
+  task: Task | null = null;
+
+  /** An error on the bus, which the task has yet to report. */
+  fault: Sense = Sense.None;
+  disconnectRequested: bool = false;
+  /** Nothing is left but BUS FREE. */
+  over: bool = false;
+  /** For the limits of mode page 02h. */
+  startedAt: u64 = 0;
+  bytesMoved: u64 = 0;
+  /** Microseconds from BUS FREE until the drive may arbitrate. */
+  quietAfter: u32 = 0;
+
+  phase: Phase = NO_PHASE;
+  private checksParity: bool = true;
+  private cause: Sense = Sense.None;
+
+  open(target: Target, initiator: i32): void {
+    const settings = target.primary.settings;
+    this.target = target;
+    this.initiator = initiator;
+    this.agreement = target.agreement(initiator);
+    this.lun = NO_LUN;
+    this.tag = UNTAGGED;
+    this.attribute = Attribute.Simple;
+    this.mayDisconnect = this.speaksMessages = this.commandSeen = this.disconnectRequested = this.over = false;
+    this.fault = Sense.None;
+    this.phase = NO_PHASE;
+    this.checksParity = settings.on(Setting.EnableParity);
+    this.bytesMoved = this.quietAfter = 0;
+    if (FULL_BUS) this.startedAt = port.micros();
+    port.hostTimeoutMs = settings.get(Setting.HostTimeout);
+  }
+
+  /** Goes on with a task that was waiting. */
+  resume(task: Task): void {
+    this.task = task;
+    this.lun = task.lun;
+    this.tag = task.tag;
+    this.mayDisconnect = task.mayDisconnect;
+    this.speaksMessages = this.commandSeen = true;
+  }
+
+  /** BUS FREE. A task that has neither ended nor disconnected is lost. */
+  close(): void {
+    pacing.beforeBusFree();
+    port.release();
+    if (FULL_BUS && this.quietAfter) this.target.quietUntil = port.micros() + this.quietAfter + 1;
+    const task = this.task;
+    this.task = null;
+    if (task) abandon(task, this.cause);
+  }
+
+  /** The logical unit that is addressed, if it exists. */
+  get device(): Device | null {
+    const task = this.task;
+    if (task) return task.lunAbsent ? null : task.device;
+    return this.lun == NO_LUN ? null : this.unitAt(this.lun);
+  }
+
+  get canBeReselected(): bool {
+    return FULL_BUS && this.initiator != ANONYMOUS_INITIATOR && this.target.primary.bus.disconnects;
+  }
+
+  /** A blank task for the nexus. */
+  newTask(): Task {
+    const unit = this.unitAt(this.lun);
+    const device = unit ? unit : this.target.primary;
+    const task = device.queue.take();
+    task.initiator = this.initiator;
+    task.lun = unit ? unit.lun : this.lun;
+    task.tag = this.tag;
+    task.attribute = this.attribute;
+    task.mayDisconnect = this.mayDisconnect;
+    this.task = task;
+    return task;
+  }
+
+  /** Ends the current task without status or sense, as the host has asked. */
+  dropTask(): void {
+    const task = this.task;
+    this.task = null;
+    if (task) task.device.queue.abort(task);
+  }
+
+  /** Goes to BUS FREE next. `cause` becomes the sense of a task that this cuts off. */
+  end(cause: Sense = Sense.MessageError): void {
+    if (!this.over) this.cause = cause;
+    this.over = true;
+  }
+
+  takeFault(): Sense {
+    const fault = this.fault;
+    this.fault = Sense.None;
+    return fault;
+  }
+
+  enter(phase: Phase): void {
+    if (phase == this.phase) return;
+    this.phase = phase;
+    pacing.beforePhase(phase);
+    port.enterPhase(phase);
+    pacing.afterPhaseChange();
+  }
+
+  /** Whether a transfer went well. It ends the connection if the bus is lost, and obeys the parity jumper. */
+  passed(outcome: Outcome): bool {
+    if (outcome == Outcome.Lost) this.end(Sense.InitiatorResponseTimeout);
+    return outcome == Outcome.Done || (outcome == Outcome.BadParity && !this.checksParity);
+  }
+
+  /** The Atari Mega STE reaches one ID only, and its other drives as LUNs of that. */
+  private unitAt(lun: i32): Device | null {
+    const unit = this.target.unit(lun);
+    if (unit || !this.target.primary.settings.on(Setting.MapLunsToIDs)) return unit;
+    const other = this.targets.inSlot(lun);
+    return other && other != this.target ? other.primary : null;
+  }
+}
+
+export const connection = new Connection();

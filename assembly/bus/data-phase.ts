@@ -1,0 +1,83 @@
+// DATA IN and DATA OUT. While one chunk is on the bus, the device works on its neighbour.
+import { port } from "../ports";
+import { Phase } from "../ports/port";
+import { FULL_BUS } from "../support/build";
+import { Bytes } from "../support/bytes";
+import { Sense } from "../target/sense";
+import { Direction, Task } from "../target/task";
+import { burstIsOver, fit, nextChunk, roomOnBus, stepOf } from "./chunking";
+import { connection } from "./connection";
+import { moveDataGroup } from "./crc-run";
+import { sendTwoByteMessage } from "./dialogue";
+import { Message } from "./messages";
+import { DATA_OUT } from "./recovery";
+
+const onBus = new Bytes();
+const arrived = new Bytes();
+
+/** Moves data until it is all there, or until ATN, an error or a limit of mode page 02h calls for something else. */
+export function moveData(task: Task): void {
+  if (task.direction == Direction.In) send(task);
+  else receive(task);
+}
+
+function send(task: Task): void {
+  const stream = task.device.stream;
+  if (stream.ready.length == 0) stream.produce(task, nextChunk(task));
+  while (stream.ready.length) {
+    onBus.pointAt(stream.ready, 0, fit(task, stream.ready.length, roomOnBus(task)));
+    start(task, Phase.DataIn);
+    stream.produce(task, nextChunk(task));
+    if (!finish()) return;
+    stream.advance(onBus.length);
+    if (FULL_BUS && connection.agreement.wide && onBus.length & 1) {
+      sendTwoByteMessage(Message.IgnoreWideResidue, 1);
+      return;
+    }
+    if (mustPause(task)) return;
+  }
+}
+
+function receive(task: Task): void {
+  const stream = task.device.stream;
+  let left = task.length - task.offset;
+  do {
+    stream.lend(onBus, fit(task, left, roomOnBus(task)));
+    start(task, Phase.DataOut);
+    stream.consume(task, arrived);
+    if (!finish()) return;
+    arrived.pointAt(onBus, 0, onBus.length);
+    left = task.length - min(task.length, task.offset + arrived.length);
+  } while (left > 0 && !mustPause(task));
+  stream.consume(task, arrived);
+}
+
+function mustPause(task: Task): bool {
+  return port.attention() || burstIsOver(task);
+}
+
+function usesDataGroups(): bool {
+  return FULL_BUS && connection.agreement.doubleTransition;
+}
+
+function start(task: Task, phase: Phase): void {
+  connection.enter(usesDataGroups() ? phase | Phase.DtDataOut : phase);
+  if (!usesDataGroups()) port.startTransfer(onBus, stepOf(task), connection.agreement);
+}
+
+/** Leaves in `onBus` what has crossed. False, with a fault or the end of the connection, if it cannot be trusted. */
+function finish(): bool {
+  if (usesDataGroups()) {
+    if (!moveDataGroup(onBus)) return fail(Sense.DataPhaseCrcError);
+  } else {
+    if (!connection.passed(port.finishTransfer())) return fail(DATA_OUT.sense);
+    onBus.length = port.result;
+  }
+  connection.bytesMoved += onBus.length;
+  return true;
+}
+
+function fail(sense: Sense): bool {
+  connection.fault = sense;
+  return false;
+}

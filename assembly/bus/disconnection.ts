@@ -1,0 +1,27 @@
+import { Delay } from "../ports/timing";
+import { Sense } from "../target/sense";
+import { Task } from "../target/task";
+import { TIME_LIMIT_UNIT_US } from "./chunking";
+import { connection } from "./connection";
+import { Delivery, sendMessage } from "./dialogue";
+import { Message } from "./messages";
+
+/** Leaves the bus, and the task in its queue. If the host rejects that, the task may not disconnect again. */
+export function disconnect(task: Task): void {
+  let delivery = connection.bytesMoved ? sendMessage(Message.SaveDataPointer) : Delivery.Interrupted;
+  while (delivery != Delivery.Rejected) {
+    if (connection.over || connection.fault != Sense.None) return;
+    delivery = sendMessage(Message.Disconnect);
+    if (delivery == Delivery.Clean && !connection.over) return suspend(task);
+  }
+  task.mayDisconnect = connection.mayDisconnect = connection.disconnectRequested = false;
+}
+
+/** Ends the connection, and keeps the drive off the bus for as long as mode page 02h and the host's request need. */
+export function suspend(task: Task | null): void {
+  let quiet: u32 = connection.disconnectRequested ? Delay.Disconnection / 1000 : 0;
+  if (task) quiet = max(quiet, task.device.behaviour.disconnectTimeLimit * TIME_LIMIT_UNIT_US);
+  connection.quietAfter = quiet;
+  connection.task = null;
+  connection.end();
+}

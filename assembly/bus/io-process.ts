@@ -1,0 +1,73 @@
+// The phases of one I/O process, in order. ATN is honoured between any two steps.
+import { FULL_BUS } from "../support/build";
+import { dispatch } from "../target/dispatch";
+import { Sense } from "../target/sense";
+import { DisconnectPolicy, Setting } from "../target/settings";
+import { Stage, Task } from "../target/task";
+import { Admission, admit, retire, turnAway } from "../target/task-manager";
+import { burstIsOver } from "./chunking";
+import { cdb, receiveCommand } from "./command-phase";
+import { connection } from "./connection";
+import { moveData } from "./data-phase";
+import { attend, Delivery, negotiateIfDue, sendMessage, sendTwoByteMessage } from "./dialogue";
+import { disconnect } from "./disconnection";
+import { Message } from "./messages";
+import { isLinked, sendStatus } from "./status-phase";
+
+/** After selection and its messages. */
+export function serveCommand(): void {
+  if (connection.speaksMessages) negotiateIfDue();
+  if (takeCommand()) carryOut(connection.task!);
+}
+
+/** After reselection. */
+export function resumeTask(task: Task): void {
+  let delivery = sendMessage(Message.Identify | task.lun);
+  if (task.tag >= 0 && delivery != Delivery.Rejected && !connection.over) {
+    delivery = sendTwoByteMessage(Message.SimpleQueueTag, task.tag);
+  }
+  if (delivery == Delivery.Rejected) connection.end();
+  carryOut(task);
+}
+
+/** Takes a CDB for a new task, or for the next link of the current one. False if the connection is over. */
+function takeCommand(): bool {
+  if (connection.over) return false;
+  receiveCommand();
+  if (!attend()) return false;
+
+  const linked = connection.task;
+  const task = linked ? linked : connection.newTask();
+  task.begin(cdb);
+  if (connection.fault != Sense.None) return true;
+  const admission = linked ? Admission.Ready : admit(task);
+  if (!FULL_BUS || !task.mayDisconnect) return true;
+
+  const always = task.device.settings.get(Setting.Disconnect) == DisconnectPolicy.Always;
+  if (always || admission == Admission.Waiting) disconnect(task);
+  if (connection.over) return false;
+  if (admission == Admission.Waiting) turnAway(task);
+  return true;
+}
+
+function carryOut(task: Task): void {
+  while (attend()) {
+    const healthy = connection.fault == Sense.None;
+    if (FULL_BUS && healthy && task.mayDisconnect && connection.disconnectRequested) {
+      disconnect(task);
+    } else if (healthy && task.stage == Stage.Queued) {
+      dispatch(task);
+    } else if (healthy && task.stage == Stage.Running && task.device.stream.hasMore(task)) {
+      if (FULL_BUS && burstIsOver(task)) disconnect(task);
+      else moveData(task);
+    } else if (!sendStatus(task)) {
+      return;
+    } else if (isLinked(task)) {
+      connection.bytesMoved = 0;
+      takeCommand();
+    } else {
+      connection.task = null;
+      return retire(task, false);
+    }
+  }
+}

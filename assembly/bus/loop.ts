@@ -1,0 +1,67 @@
+// The polled bus loop: one pass deals with a reset, serves one connection, or idles.
+import { port } from "../ports";
+import { Indicator, Line } from "../ports/port";
+import { FULL_BUS } from "../support/build";
+import { Sense } from "../target/sense";
+import { Targets } from "../target/target";
+import { connection } from "./connection";
+import { attend } from "./dialogue";
+import { resumeTask, serveCommand } from "./io-process";
+import { reselect, untilReselection } from "./reselection";
+import { isScamSelection, joinScam, openScam, untilScamIsDue } from "./scam/session";
+import { answerMissedSelection, answerSelection, isSelection } from "./selection";
+import { resumeWithUnits, serveCommandUnits } from "./units/unit-process";
+
+let showActivity = true;
+let resetSeen = false;
+
+export function setShowActivity(on: bool): void {
+  showActivity = on;
+}
+
+/** True if it served a connection. Otherwise it has waited for the bus to change, for `mayWait` microseconds at most. */
+export function pollBus(targets: Targets, mayWait: u32): bool {
+  if (port.takeReset()) resetSeen = true;
+  const lines = port.lines();
+  if (lines & Line.RST) return rest(mayWait);
+  if (resetSeen) {
+    resetSeen = false;
+    targets.reset(Sense.BusReset);
+    port.takeMissedSelection();
+    return false;
+  }
+
+  connection.targets = targets;
+  const missed = port.takeMissedSelection();
+  if (FULL_BUS && isScamSelection(lines)) return joinScam(targets) || rest(mayWait);
+  if (isSelection(lines)) return answerSelection(targets, lines) ? serve() : port.lines() == lines && rest(mayWait);
+  if (lines & (Line.BSY | Line.SEL)) return rest(mayWait);
+  if (missed && answerMissedSelection(targets, missed)) return serve();
+  if (!FULL_BUS) return rest(mayWait);
+
+  const untilScam = untilScamIsDue(targets, mayWait);
+  if (untilScam == 0 && openScam(targets)) return true;
+  const untilWork = untilReselection(targets, max<u32>(untilScam, 1));
+  if (untilWork > 0) return rest(min(untilWork, mayWait));
+  return reselect(targets) != null && serve();
+}
+
+function rest(microseconds: u32): bool {
+  port.idle(microseconds);
+  return false;
+}
+
+function serve(): bool {
+  if (showActivity) port.show(Indicator.Activity);
+  const resumed = connection.task;
+  if (FULL_BUS && resumed) {
+    if (connection.agreement.informationUnits) resumeWithUnits(resumed);
+    else resumeTask(resumed);
+  } else if (attend()) {
+    if (FULL_BUS && connection.agreement.informationUnits) serveCommandUnits();
+    else serveCommand();
+  }
+  connection.close();
+  if (showActivity) port.show(Indicator.Off);
+  return true;
+}

@@ -1,0 +1,78 @@
+// What each message from the host does, apart from negotiation and the two that speak of our last message.
+import { Bytes } from "../support/bytes";
+import { Standard } from "../target/profile";
+import { Sense } from "../target/sense";
+import { Setting } from "../target/settings";
+import { Attribute } from "../target/task";
+import { connection, NO_LUN } from "./connection";
+import { Identify, Message } from "./messages";
+import { DATA_IN } from "./recovery";
+import { manageTasks, TaskFunction } from "./task-management";
+
+/** Acts on a message. False if it is one to reject. */
+export function obey(message: Bytes): bool {
+  const code = message[0];
+  const drive = connection.target.primary;
+  if (code & Message.Identify) return identify(code);
+  switch (code) {
+    case Message.Abort:
+      return manageTasks(TaskFunction.AbortTaskSet);
+    case Message.BusDeviceReset:
+      return manageTasks(TaskFunction.TargetReset);
+    case Message.AbortTag:
+      return drive.bus.tagged && hasNexus() && manageTasks(TaskFunction.AbortTask);
+    case Message.ClearQueue:
+      return drive.bus.tagged && hasNexus() && manageTasks(TaskFunction.ClearTaskSet);
+    case Message.LogicalUnitReset:
+      return drive.profile.standard > Standard.Scsi2 && hasNexus() && manageTasks(TaskFunction.LogicalUnitReset);
+    case Message.NoOperation:
+      if (!hasNexus() && drive.settings.on(Setting.EnableSCSI2)) connection.end();
+      return true;
+    case Message.InitiatorDetectedError:
+      connection.fault = DATA_IN.sense;
+      if (!hasNexus()) connection.end(Sense.InitiatorDetectedError);
+      return true;
+    case Message.Disconnect:
+      connection.disconnectRequested =
+        connection.agreement.informationUnits || (connection.commandSeen && connection.mayDisconnect);
+      return connection.disconnectRequested;
+    case Message.SimpleQueueTag:
+      return setTag(Attribute.Simple, message[1]);
+    case Message.HeadOfQueueTag:
+      return setTag(Attribute.HeadOfQueue, message[1]);
+    case Message.OrderedQueueTag:
+      return setTag(Attribute.Ordered, message[1]);
+    default:
+      return false;
+  }
+}
+
+/** Under information units the two IDs are nexus enough. */
+export function hasNexus(): bool {
+  return connection.lun != NO_LUN || connection.agreement.informationUnits;
+}
+
+function identify(code: u32): bool {
+  const lun = (code & Identify.Lun) as i32;
+  if (lun > Identify.Scsi2Lun && connection.target.primary.profile.standard <= Standard.Scsi2) return false;
+  if (connection.lun != NO_LUN && connection.lun != lun) {
+    connection.end(Sense.InvalidBitsInIdentify);
+    return true;
+  }
+  connection.lun = lun;
+  connection.mayDisconnect = (code & Identify.MayDisconnect) != 0 && connection.canBeReselected;
+  const task = connection.task;
+  if (task && !connection.mayDisconnect) task.mayDisconnect = false;
+  return true;
+}
+
+/** If we reject the tag, the command goes on untagged. */
+function setTag(attribute: Attribute, tag: u32): bool {
+  if (connection.lun == NO_LUN || connection.commandSeen) return false;
+  const unit = connection.device;
+  const device = unit ? unit : connection.target.primary;
+  if (!device.bus.tagged || device.behaviour.queueDisabled) return false;
+  connection.attribute = attribute;
+  connection.tag = tag;
+  return true;
+}

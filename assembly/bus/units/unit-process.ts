@@ -1,0 +1,116 @@
+// A connection under information units: commands in, then data and status for any tasks of this host whose turn it is.
+import { port } from "../../ports";
+import { LUNS } from "../../support/limits";
+import { dispatch } from "../../target/dispatch";
+import { Sense } from "../../target/sense";
+import { DisconnectPolicy, Setting } from "../../target/settings";
+import { Control, Stage, Task, UNTAGGED } from "../../target/task";
+import { admit, retire } from "../../target/task-manager";
+import { connectedTooLong } from "../chunking";
+import { connection, NO_LUN } from "../connection";
+import { attend } from "../dialogue";
+import { suspend } from "../disconnection";
+import { conclude } from "../status-phase";
+import { manageTasks } from "../task-management";
+import { cdbLength } from "../../target/opcodes";
+import { commandUnit } from "./command-unit";
+import { moveDataUnits } from "./data-unit";
+import { linkUnit, UnitType } from "./link-unit";
+import { Failure, sendStatusUnit } from "./status-unit";
+
+/** After selection and its messages. */
+export function serveCommandUnits(): void {
+  let more = true;
+  while (more && !connection.over) {
+    // With a bad CRC the L_Q names no task that could report it.
+    if (connection.disconnectRequested || !linkUnit.receive()) return suspend(null);
+    more = linkUnit.type == UnitType.MultipleCommand;
+    takeCommand();
+  }
+  if (connection.target.primary.settings.get(Setting.Disconnect) != DisconnectPolicy.Always) serveWaitingTasks();
+  else if (!connection.over) suspend(null);
+}
+
+/** After reselection. */
+export function resumeWithUnits(task: Task): void {
+  carryOut(task, Failure.None);
+  serveWaitingTasks();
+}
+
+function takeCommand(): void {
+  const intact = commandUnit.receive();
+  const management = commandUnit.taskManagement;
+  let failure = intact ? commandUnit.failure : Failure.None;
+  if (connection.over) return;
+  if (intact && !failure && management) {
+    if (manageTasks(management)) return;
+    failure = Failure.FunctionNotSupported;
+  }
+
+  connection.attribute = commandUnit.attribute;
+  connection.mayDisconnect = true;
+  const task = connection.newTask();
+  task.begin(commandUnit.cdb);
+  if (!intact) task.fail(Sense.InformationUnitCrcError);
+  // Information units have no message to say that a linked command goes on.
+  else if (!failure && task.control & Control.Link) task.refuseCdb(cdbLength(task.cdb[0]) - 1, 0);
+
+  if (failure || task.failed) {
+    task.stage = Stage.Finished;
+    task.mayDisconnect = false;
+  } else {
+    admit(task);
+  }
+  if (!task.mayDisconnect) return carryOut(task, failure);
+  if (!attend()) return;
+  if (connection.fault != Sense.None) abortAndReport(task);
+  else disconnectLogically();
+}
+
+/** The task leaves its queue, so that its status can go out of turn. */
+function abortAndReport(task: Task): void {
+  task.device.queue.withdraw(task);
+  task.mayDisconnect = false;
+  carryOut(task, Failure.None);
+}
+
+function serveWaitingTasks(): void {
+  for (let lun = 0; lun < LUNS && !connection.over; lun++) {
+    const unit = connection.target.unit(lun);
+    if (!unit) continue;
+    for (let task = unit.queue.nextToRun(); task && !connection.over; task = unit.queue.nextToRun()) {
+      if (task.initiator != connection.initiator) break;
+      connection.resume(task);
+      carryOut(task, Failure.None);
+      if (!connection.over && connectedTooLong(task)) suspend(null);
+    }
+  }
+  if (!connection.over) suspend(null);
+}
+
+function carryOut(task: Task, failure: Failure): void {
+  while (attend()) {
+    const healthy = connection.fault == Sense.None;
+    if (healthy && task.mayDisconnect && connection.disconnectRequested) {
+      suspend(task);
+    } else if (healthy && task.stage == Stage.Queued) {
+      dispatch(task);
+    } else if (healthy && task.stage == Stage.Running && task.device.stream.hasMore(task)) {
+      moveDataUnits(task);
+      if (!connection.over && connection.fault == Sense.None && !port.attention() && connectedTooLong(task))
+        suspend(task);
+    } else {
+      conclude(task);
+      if (!sendStatusUnit(task, task.failed ? Failure.None : failure)) continue;
+      disconnectLogically();
+      return retire(task, true);
+    }
+  }
+}
+
+/** Back from an I_T_L_Q nexus to an I_T nexus. */
+function disconnectLogically(): void {
+  connection.task = null;
+  connection.lun = NO_LUN;
+  connection.tag = UNTAGGED;
+}
