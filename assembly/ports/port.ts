@@ -152,6 +152,8 @@ export abstract class BlockDevice {
   serialNumber: u32 = 0;
   /** Rises each time that a card becomes ready: whatever was known of the card before is void. */
   generation: u32 = 0;
+  /** How far the device may read beyond what it was asked for. */
+  prefetchBytes: i32 = 8192;
 
   /** Between connections: notices a pulled card, or takes one short step of starting a new one. True while starting. */
   abstract poll(): bool;

@@ -18,6 +18,8 @@ export const MAX_CDB_BYTES: i32 = 16;
 export const MAX_BLOCK_BYTES: i32 = 8192;
 /** The most that moves in one piece. A wide bus needs room for two blocks of an odd size. */
 export const CHUNK_BYTES: i32 = FULL_BUS ? 2 * MAX_BLOCK_BYTES : MAX_BLOCK_BYTES;
+/** What the boards can read from the card while the core is busy with the bus. A power of two. */
+export const READ_AHEAD_SECTORS: i32 = 16;
 
 /** A path on the card, in UTF-8. */
 export const MAX_PATH_BYTES: i32 = 384;

@@ -1,6 +1,7 @@
 // `node host-sim/setup/build.js [PART...]` installs what is missing and builds what is out of date.
 import { chmodSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { BOARDS, buildBoard } from "../../board/build.js";
 import { compileFirmware, install, root, run, step } from "./steps.js";
 
 const FIRMWARE_SOURCES = ["assembly", "asconfig.json"];
@@ -16,6 +17,10 @@ const PARTS = {
       run(process.execPath, ["node_modules/typescript/bin/tsc", "--noCheck"]);
       chmodSync(join(root, COMMAND_LINE), 0o755);
     }),
+  board: async () => {
+    for (const board of BOARDS) await buildBoard(board);
+  },
+  ...Object.fromEntries(BOARDS.map((board) => [`board:${board}`, () => buildBoard(board)])),
 };
 const DEFAULT_PARTS = ["firmware", "host"];
 

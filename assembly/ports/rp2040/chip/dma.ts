@@ -1,0 +1,116 @@
+import { read32, write32 } from "../../mmio";
+import { Machine } from "./pio";
+import { Register } from "./registers";
+
+const DMA_BASE: u32 = 0x50000000;
+const CHANNEL_STRIDE: u32 = 0x40;
+const CHAN_ABORT: u32 = DMA_BASE + 0x444;
+/** Where board/memory.ld puts the module's linear memory. */
+const LINEAR_MEMORY: u32 = 0x20000000;
+const DMA_READS_AND_WRITES_FIRST: u32 = (1 << 8) | (1 << 12);
+
+const enum Offset {
+  ReadAddress = 0,
+  WriteAddress = 4,
+  TransferCount = 8,
+  ControlAndTrigger = 12,
+}
+
+export const enum Control {
+  Enable = 1 << 0,
+  HighPriority = 1 << 1,
+  Words = 2 << 2,
+  IncrementRead = 1 << 4,
+  IncrementWrite = 1 << 5,
+  SwapBytes = 1 << 22,
+  Busy = 1 << 24,
+}
+const CHAIN_TO_SHIFT: u32 = 11;
+const REQUEST_SHIFT: u32 = 15;
+const UNPACED: u32 = 0x3f;
+
+/** A core that polls must not hold up a transfer. */
+export function putDmaFirst(): void {
+  write32(Register.BusPriority, DMA_READS_AND_WRITES_FIRST);
+}
+
+/** A DMA channel that moves words. The object is only its register address, so a call compiles to a few stores. */
+@final
+@unmanaged
+export class Channel {
+  @inline
+  static numbered(index: u32): Channel {
+    return changetype<Channel>(DMA_BASE + CHANNEL_STRIDE * index);
+  }
+
+  /** From memory to a state machine. */
+  @inline
+  feed(machine: Machine, from: usize, words: u32, options: u32): void {
+    this.start(LINEAR_MEMORY + (from as u32), machine.txFifo, words, machine.txRequest, Control.IncrementRead | options);
+  }
+
+  /** From a state machine to memory. */
+  @inline
+  drain(machine: Machine, to: usize, words: u32, options: u32): void {
+    this.start(machine.rxFifo, LINEAR_MEMORY + (to as u32), words, machine.rxRequest, Control.IncrementWrite | options);
+  }
+
+  /** From one state machine to another, which must have room. */
+  @inline
+  forward(from: Machine, to: Machine, words: u32): void {
+    this.start(from.rxFifo, to.txFifo, words, from.rxRequest, Control.HighPriority);
+  }
+
+  /** Takes a state machine's words only to count them. Each overwrites the last at `to`. */
+  @inline
+  count(machine: Machine, to: usize, words: u32): void {
+    this.start(machine.rxFifo, LINEAR_MEMORY + (to as u32), words, machine.rxRequest, 0);
+  }
+
+  @inline
+  copy(to: usize, from: usize, words: u32): void {
+    const options = Control.IncrementRead | Control.IncrementWrite;
+    this.start(LINEAR_MEMORY + (from as u32), LINEAR_MEMORY + (to as u32), words, UNPACED, options);
+  }
+
+  @inline
+  get busy(): bool {
+    return (read32(this.base + Offset.ControlAndTrigger) & Control.Busy) != 0;
+  }
+
+  /** Words still to move. The address registers cannot tell: erratum RP2040-E12. */
+  @inline
+  get remaining(): u32 {
+    return read32(this.base + Offset.TransferCount);
+  }
+
+  @inline
+  abort(): void {
+    if (!this.busy) return;
+    write32(CHAN_ABORT, 1 << this.index);
+    // Erratum RP2040-E13: CHAN_ABORT may clear while a word is still on its way.
+    while (read32(CHAN_ABORT) || this.busy);
+  }
+
+  @inline
+  private get base(): u32 {
+    return changetype<u32>(this);
+  }
+
+  @inline
+  private get index(): u32 {
+    return (this.base - DMA_BASE) / CHANNEL_STRIDE;
+  }
+
+  @inline
+  private start(from: u32, to: u32, words: u32, request: u32, options: u32): void {
+    const chainToNone = this.index << CHAIN_TO_SHIFT;
+    write32(this.base + Offset.ReadAddress, from);
+    write32(this.base + Offset.WriteAddress, to);
+    write32(this.base + Offset.TransferCount, words);
+    write32(
+      this.base + Offset.ControlAndTrigger,
+      Control.Enable | Control.Words | chainToNone | (request << REQUEST_SHIFT) | options,
+    );
+  }
+}

@@ -1,0 +1,29 @@
+// The two CRCs of the SD bus.
+
+/** x^7 + x^3 + 1, kept in the top seven bits of a word. */
+const CRC7_POLYNOMIAL: u32 = 0x09 << 25;
+
+/** Adds the low `bits` of `value` to a CRC7. */
+export function crc7(crc: u32, value: u32, bits: u32): u32 {
+  let state = (crc << 25) ^ (value << (32 - bits));
+  for (; bits > 0; bits--) state = (state << 1) ^ ((state as i32) < 0 ? CRC7_POLYNOMIAL : 0);
+  return state >> 25;
+}
+
+/**
+ * The CRC16s of the four data lines, interleaved as they go over the wire, the first bit highest.
+ *
+ * Interleaving four CRCs over x^16 + x^12 + x^5 + 1 gives one over x^64 + x^48 + x^20 + 1. That has so few terms
+ * that a word goes in with four shifts, and no table.
+ */
+export function dataCrc(address: usize, words: u32): u64 {
+  let high: u32 = 0;
+  let low: u32 = 0;
+  for (const end = address + 4 * words; address != end; address += 4) {
+    let quotient = high ^ bswap(load<u32>(address));
+    quotient ^= quotient >> 16;
+    high = low ^ (quotient >> 12) ^ (quotient << 16);
+    low = quotient ^ (quotient << 20);
+  }
+  return ((high as u64) << 32) | low;
+}

@@ -1,0 +1,254 @@
+// The SD bus: commands, responses and data blocks, with their CRCs. The clock runs only while something is due.
+import { SECTOR_BYTES } from "../../port";
+import { Control } from "../chip/dma";
+import { isHigh } from "../chip/gpio";
+import { jmp, When } from "../chip/pio-assembler";
+import { bypassSynchronisers, jumpPin, Shift, wrap } from "../chip/pio";
+import { now, pauseMicroseconds, since } from "../chip/time";
+import { feedWatchdog } from "../chip/watchdog";
+import { transfer } from "../scsi/transfer";
+import { CARD_PIO, cardChannel, cardCommand, cardData, Pin } from "../wiring";
+import { crc7, dataCrc } from "./crc";
+import { COUNT_BITS, Origin, Step } from "./link-setup";
+
+export const enum Command {
+  GoIdleState = 0,
+  AllSendCid = 2,
+  SendRelativeAddr = 3,
+  SwitchFunc = 6,
+  SelectCard = 7,
+  SendIfCond = 8,
+  SendCsd = 9,
+  StopTransmission = 12,
+  SendStatus = 13,
+  SetBlocklen = 16,
+  ReadMultipleBlock = 18,
+  WriteMultipleBlock = 25,
+  AppCmd = 55,
+  // These follow APP_CMD.
+  SetBusWidth = 6,
+  SendNumWrBlocks = 22,
+  SdSendOpCond = 41,
+  SetClrCardDetect = 42,
+}
+
+/** Dividers of 50 MHz. */
+export const enum Clock {
+  High = 1,
+  Default = 2,
+  Identification = 128,
+}
+
+export const SECTOR_WORDS: u32 = SECTOR_BYTES / 4;
+export const CRC_WORDS: u32 = 2;
+const CLOCKS_PER_DATA_WORD: u32 = 8;
+const INPUT_PINS: u32 = 0b11111 << Pin.SdCommand;
+
+/** Twice what the specification allows a card. */
+const READ_TIMEOUT_US: u32 = 200_000;
+const BUSY_TIMEOUT_US: u32 = 1_000_000;
+/** A command, the 64 clocks that a card may take, and the longest response. */
+const EXCHANGE_CLOCKS: u32 = 320;
+const POWER_UP_CLOCKS: u32 = 80;
+
+/** A command goes out after 16 idle clocks, which also end the exchange before it. */
+const COMMAND_CLOCKS: u32 = 64;
+const COMMAND_LEAD: u32 = 0xffff0000;
+const FROM_HOST: u32 = 0x40;
+/** Stands in for the index in a response that has none. */
+const NO_INDEX: u32 = 0x3f;
+/** The bits between a response's start bit and its content. */
+const HEADER_BITS: u32 = 7;
+
+/** Seven idle clocks and the start bit. */
+const BLOCK_LEAD: u32 = 0xfffffff0;
+const BLOCK_END: u32 = 0xf0000000;
+/** The card answers a block on DAT0, which is bit 0 of each nibble: 010 and the end bit if it took it. */
+const TOKEN_MASK: u32 = 0x11110000;
+const TOKEN_ACCEPTED: u32 = 0x01010000;
+const TOKEN_TIMEOUT_US: u32 = 100;
+/** With fewer words than this left to send, other work would make the card wait. */
+const WORDS_TO_SPARE: u32 = 12;
+
+@final
+class Link {
+  /** The content of the last response: a word, or the four of a CID or CSD, the highest first. */
+  readonly response: StaticArray<u32> = new StaticArray<u32>(4);
+  /** Whether anything at all came in answer to the last command. */
+  answered: bool = false;
+  private index: u32 = 0;
+  private trailer: u32 = 0;
+  private clock: Clock = Clock.Identification;
+
+  /**
+   * In high-speed mode a card changes its data just after the rising edge. At 50 MHz that is still ahead when we
+   * sample. At a slower clock it is not, and the two cycles of the synchronisers take the sample back to the edge.
+   */
+  setClock(clock: Clock, highSpeedMode: bool): void {
+    this.clock = clock;
+    cardCommand.divideClock(clock);
+    cardData.divideClock(clock);
+    bypassSynchronisers(CARD_PIO, highSpeedMode && clock != Clock.High ? 0 : INPUT_PINS);
+  }
+
+  /** The clocks that a card needs after power-up. */
+  wake(): void {
+    this.runClock();
+    pauseMicroseconds(this.microsecondsOf(POWER_UP_CLOCKS));
+    cardCommand.stop();
+  }
+
+  /** Sends a command, and stops the clock at its end bit. */
+  send(command: Command, argument: u32): void {
+    this.begin(command, argument);
+    cardCommand.run();
+    while (!cardCommand.isAt(Origin.Command + Step.Receive));
+    cardCommand.stop();
+  }
+
+  /** A command with an R1, R6 or R7 response. */
+  ask(command: Command, argument: u32): bool {
+    if (!this.exchange(command, argument, 1) || this.index != command) return false;
+    return this.trailer >> 25 == crc7(crc7(0, command, 8), this.response[0], 32);
+  }
+
+  /** R3, which has no CRC. */
+  askForOcr(command: Command, argument: u32): bool {
+    return this.exchange(command, argument, 1) && this.index == NO_INDEX;
+  }
+
+  /** R2. The register ends with its own CRC. */
+  askForRegister(command: Command, argument: u32): bool {
+    if (!this.exchange(command, argument, 4) || this.index != NO_INDEX) return false;
+    const words = this.response;
+    const crc = crc7(crc7(crc7(crc7(0, words[0], 32), words[1], 32), words[2], 32), words[3] >> 8, 24);
+    return (words[3] & 0xff) >> 1 == crc;
+  }
+
+  /**
+   * Sends a command that is answered with blocks of `words`, and takes them into the FIFO. A block may begin before
+   * the response has ended, so that goes unheard: a card that refuses sends no data, and its status then says why.
+   */
+  startReading(command: Command, argument: u32, words: u32): void {
+    this.send(command, argument);
+    prepareData(Step.Receive);
+    cardData.put(((words + CRC_WORDS) * CLOCKS_PER_DATA_WORD - 1) << (32 - COUNT_BITS));
+    cardData.run();
+  }
+
+  /** Waits until the card's DMA channel has no more than `words` left to fetch. */
+  awaitData(words: u32): bool {
+    const start = now();
+    feedWatchdog();
+    while (cardChannel.remaining > words) if (since(start) > READ_TIMEOUT_US) return false;
+    return true;
+  }
+
+  /** Reads one short block, with its CRC after it. */
+  readBlock(command: Command, argument: u32, address: usize, words: u32): bool {
+    this.startReading(command, argument, words);
+    cardChannel.drain(cardData, address, words + CRC_WORDS, Control.SwapBytes);
+    const arrived = this.awaitData(0);
+    this.stopData();
+    return arrived && crcHolds(address, words);
+  }
+
+  /** True if the card took the sector. It is then busy with it. */
+  writeSector(address: usize): bool {
+    prepareData(Step.Send);
+    cardData.put((1 + SECTOR_WORDS + CRC_WORDS) * CLOCKS_PER_DATA_WORD);
+    cardData.put(BLOCK_LEAD);
+    cardChannel.feed(cardData, address, SECTOR_WORDS, Control.SwapBytes);
+    cardData.run();
+    const crc = dataCrc(address, SECTOR_WORDS);
+    while (cardChannel.remaining > WORDS_TO_SPARE) transfer.tendParity();
+    while (cardChannel.busy);
+    putData((crc >> 32) as u32);
+    putData(crc as u32);
+    putData(BLOCK_END | (CLOCKS_PER_DATA_WORD - 1));
+    const start = now();
+    while (cardData.rxEmpty && since(start) <= TOKEN_TIMEOUT_US);
+    cardData.stop();
+    return !cardData.rxEmpty && (cardData.take() & TOKEN_MASK) == TOKEN_ACCEPTED;
+  }
+
+  stopData(): void {
+    cardData.stop();
+    cardChannel.abort();
+  }
+
+  /** A card holds DAT0 low while it programs, and needs the clock to let go. */
+  awaitNotBusy(): bool {
+    const start = now();
+    feedWatchdog();
+    this.runClock();
+    while (!isHigh(Pin.SdData0) && since(start) <= BUSY_TIMEOUT_US);
+    cardCommand.stop();
+    return isHigh(Pin.SdData0);
+  }
+
+  /** Listens for a response that is not coming. */
+  private runClock(): void {
+    prepareCommand(Step.Listen);
+    cardCommand.run();
+  }
+
+  private begin(command: Command, argument: u32): void {
+    const crc = crc7(crc7(0, FROM_HOST | command, 8), argument, 32);
+    prepareCommand(Step.Send);
+    cardCommand.put(COMMAND_CLOCKS - 1);
+    cardCommand.put(COMMAND_LEAD | ((FROM_HOST | command) << 8) | (argument >> 24));
+    cardCommand.put((argument << 8) | (crc << 1) | 1);
+  }
+
+  /** Takes a word more than the content, for the header before it and the CRC and idle clocks after it. */
+  private exchange(command: Command, argument: u32, words: i32): bool {
+    this.begin(command, argument);
+    cardCommand.put((32 * (words + 1) - 1) << (32 - COUNT_BITS));
+    cardCommand.run();
+    const start = now();
+    const timeout = this.microsecondsOf(EXCHANGE_CLOCKS);
+    for (let i = 0; i <= words; i++) {
+      while (cardCommand.rxEmpty && since(start) <= timeout);
+      this.answered = !cardCommand.rxEmpty;
+      if (!this.answered) break;
+      const word = cardCommand.take();
+      const head = word >> (32 - HEADER_BITS);
+      if (i == 0) this.index = head;
+      else this.response[i - 1] = this.trailer | head;
+      this.trailer = word << HEADER_BITS;
+    }
+    cardCommand.stop();
+    return this.answered;
+  }
+
+  /** A little more than these clocks take. */
+  private microsecondsOf(clocks: u32): u32 {
+    return (clocks * this.clock * 3) / 128 + 2;
+  }
+}
+
+/** Whether the CRC that follows a block in memory is right. */
+export function crcHolds(address: usize, words: u32): bool {
+  const crc = dataCrc(address, words);
+  const stored = address + 4 * words;
+  return bswap(load<u32>(stored)) == ((crc >> 32) as u32) && bswap(load<u32>(stored, 4)) == (crc as u32);
+}
+
+function prepareCommand(step: Step): void {
+  const loop = wrap(Origin.Command + Step.Listen, Origin.Command + Step.End);
+  cardCommand.prepare(loop | jumpPin(Pin.SdCommand), Shift.AutoPull);
+  cardCommand.execute(jmp(When.Always, Origin.Command + step));
+}
+
+function prepareData(step: Step): void {
+  cardData.prepare(wrap(Origin.Data + Step.Listen, Origin.Data + Step.End) | jumpPin(Pin.SdData0), Shift.AutoPull);
+  cardData.execute(jmp(When.Always, Origin.Data + step));
+}
+
+function putData(word: u32): void {
+  while (cardData.txFull);
+  cardData.put(word);
+}
+
+export const link = new Link();

@@ -1,0 +1,38 @@
+// From reset to the firmware's loop. The translated module is part of this file, so that registers inline into it.
+#include "wasm-rt.h"
+
+#include "firmware.h"
+
+w2c_firmware firmware;
+
+#include "firmware.c"
+
+extern u32 __ram_image[], __ram_start[], __ram_end[], __bss_start[], __bss_end[], __stack_top[];
+extern u32 __linear_start[], __linear_end[];
+
+// The stack may be what went wrong, so this starts it afresh.
+__attribute__((naked)) void fault(void) {
+  __asm__("ldr r0, =__stack_top\n"
+          "mov sp, r0\n"
+          "ldr r0, =firmware\n"
+          "bl w2c_firmware_fault\n"
+          "1: b 1b\n"
+          ".ltorg");
+}
+
+static void clear(u32 *from, u32 *to) {
+  for (; from < to; from += 4) from[0] = from[1] = from[2] = from[3] = 0;
+}
+
+void reset(void) {
+  for (u32 *from = __ram_image, *to = __ram_start; to < __ram_end;) *to++ = *from++;
+  clear(__bss_start, __bss_end);
+  clear(__linear_start, __linear_end);
+  __asm__ volatile("" ::: "memory");
+  wasm2c_firmware_instantiate(&firmware, NULL);
+  w2c_firmware_boot(&firmware);
+  for (;;) w2c_firmware_poll(&firmware);
+}
+
+// No interrupt is ever enabled, so anything but reset is a fault.
+__attribute__((section(".vectors"))) void *const vectors[48] = {__stack_top, reset, [2 ... 47] = fault};

@@ -1,0 +1,37 @@
+// Fits wasm2c's output to wasm-rt.h. Only the runtime's side changes: the firmware's own statements stay as they are.
+import { isHot } from "./hot-code.js";
+
+const PREFIX = "w2c_firmware_";
+const FIRST_DECLARATION = new RegExp(`^static \\w+ ${PREFIX}`, "m");
+const MEMORY_ACCESS = /\b(i(?:32|64)_(?:load|store)\w*?)(?:_default32)?\(&instance->w2c_memory, \(u64\)\((\w+)\)(?: \+ (\w+))?/g;
+
+/**
+ * A name that reads well in a debugger or a profile, and that tells the linker where the function goes.
+ * @param {string} mangled as wasm2c writes it, without the prefix
+ * @returns {string}
+ */
+function symbolOf(mangled) {
+  const name = mangled.replace(/0x([0-9A-F]{2})/g, (_, hex) => String.fromCharCode(parseInt(hex, 16)));
+  const plain = name
+    .replaceAll("assembly/", "")
+    .replaceAll(".", "__")
+    .replace(/\W/g, "_");
+  return (isHot(name) ? "hot_" : "cold_") + plain;
+}
+
+/**
+ * @param {string} source
+ * @returns {string}
+ */
+export function fitToRuntime(source) {
+  return (
+    source
+      .slice(source.search(FIRST_DECLARATION))
+      .replace(new RegExp(`\\b${PREFIX}(\\w*0x\\w+)`, "g"), (_, mangled) => symbolOf(mangled))
+      .replace(MEMORY_ACCESS, (_, access, address, offset = "0") => `${access}(${address}, ${offset}`)
+      .replace(/\bw2c_mmio_(\w+)\(instance->w2c_mmio_instance, /g, "$1(")
+      .replaceAll("instance->w2c_memory.pages", "LINEAR_PAGES")
+      // With one instance at a known address, the compiler can drop the parameter that every function has for it.
+      .replaceAll("instance->", "firmware.")
+  );
+}
