@@ -22,7 +22,12 @@ const COMPILER_OPTIONS = [
   ...["-ffunction-sections", "-fdata-sections", "-fcallgraph-info=su", `-DLINEAR_PAGES=${LINEAR_PAGES}`],
   // Each function stays where its name puts it, in RAM or in flash.
   ...["-fno-inline-functions-called-once", "-fno-reorder-functions", "-fno-ipa-icf"],
-  ...["-Werror=implicit-function-declaration", "-Iboard", "-Tboard/memory.ld", "-Wl,--gc-sections,--no-warn-rwx-segments"],
+  ...[
+    "-Werror=implicit-function-declaration",
+    "-Iboard",
+    "-Tboard/memory.ld",
+    "-Wl,--gc-sections,--no-warn-rwx-segments",
+  ],
 ];
 
 /** @type {(path: string) => string} */
@@ -80,8 +85,11 @@ function translate(board, work) {
  */
 function measure(elf, work, image) {
   const symbols = execFileSync(`${TOOLS}nm`, [join(root, elf)], { encoding: "utf8" });
-  const address = (/** @type {string} */ name) => parseInt(new RegExp(`^(\\w+) . ${name}$`, "m").exec(symbols)?.[1] ?? "", 16);
-  const table = [...textOf(`${work}/firmware.c`).matchAll(/\(wasm_rt_function_ptr_t\)&?(\w+)/g)].map(([, name]) => name);
+  const address = (/** @type {string} */ name) =>
+    parseInt(new RegExp(`^(\\w+) . ${name}$`, "m").exec(symbols)?.[1] ?? "", 16);
+  const table = [...textOf(`${work}/firmware.c`).matchAll(/\(wasm_rt_function_ptr_t\)&?(\w+)/g)].map(
+    ([, name]) => name,
+  );
   const stackBytes = address("__stack_top") - address("__stack_limit");
   return [
     { name: "flash", used: image.length, budget: FLASH_BYTES },

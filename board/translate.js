@@ -3,7 +3,8 @@ import { isHot } from "./hot-code.js";
 
 const PREFIX = "w2c_firmware_";
 const FIRST_DECLARATION = new RegExp(`^static \\w+ ${PREFIX}`, "m");
-const MEMORY_ACCESS = /\b(i(?:32|64)_(?:load|store)\w*?)(?:_default32)?\(&instance->w2c_memory, \(u64\)\((\w+)\)(?: \+ (\w+))?/g;
+const MEMORY_ACCESS =
+  /\b(i(?:32|64)_(?:load|store)\w*?)(?:_default32)?\(&instance->w2c_memory, \(u64\)\((\w+)\)(?: \+ (\w+))?/g;
 
 /**
  * A name that reads well in a debugger or a profile, and that tells the linker where the function goes.
@@ -12,10 +13,7 @@ const MEMORY_ACCESS = /\b(i(?:32|64)_(?:load|store)\w*?)(?:_default32)?\(&instan
  */
 function symbolOf(mangled) {
   const name = mangled.replace(/0x([0-9A-F]{2})/g, (_, hex) => String.fromCharCode(parseInt(hex, 16)));
-  const plain = name
-    .replaceAll("assembly/", "")
-    .replaceAll(".", "__")
-    .replace(/\W/g, "_");
+  const plain = name.replaceAll("assembly/", "").replaceAll(".", "__").replace(/\W/g, "_");
   return (isHot(name) ? "hot_" : "cold_") + plain;
 }
 

@@ -32,7 +32,16 @@ export function toUf2(image) {
   const count = Math.ceil(flash.length / PAYLOAD_BYTES);
   const blocks = Array.from({ length: count }, (_, index) => {
     const at = index * PAYLOAD_BYTES;
-    const header = [MAGIC.first, MAGIC.second, HAS_FAMILY_ID, FLASH_START + at, PAYLOAD_BYTES, index, count, RP2040_FAMILY];
+    const header = [
+      MAGIC.first,
+      MAGIC.second,
+      HAS_FAMILY_ID,
+      FLASH_START + at,
+      PAYLOAD_BYTES,
+      index,
+      count,
+      RP2040_FAMILY,
+    ];
     const block = Buffer.alloc(BLOCK_BYTES);
     header.forEach((word, i) => block.writeUInt32LE(word, 4 * i));
     flash.copy(block, 4 * header.length, at, at + PAYLOAD_BYTES);

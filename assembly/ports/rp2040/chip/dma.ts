@@ -46,7 +46,13 @@ export class Channel {
   /** From memory to a state machine. */
   @inline
   feed(machine: Machine, from: usize, words: u32, options: u32): void {
-    this.start(LINEAR_MEMORY + (from as u32), machine.txFifo, words, machine.txRequest, Control.IncrementRead | options);
+    this.start(
+      LINEAR_MEMORY + (from as u32),
+      machine.txFifo,
+      words,
+      machine.txRequest,
+      Control.IncrementRead | options,
+    );
   }
 
   /** From a state machine to memory. */

@@ -195,7 +195,8 @@ export class SdCard extends BlockDevice {
   }
 
   private allWritten(): bool {
-    const counted = this.card.applicationCommandFollows() && link.readBlock(Command.SendNumWrBlocks, 0, WRITTEN_COUNT, 1);
+    const counted =
+      this.card.applicationCommandFollows() && link.readBlock(Command.SendNumWrBlocks, 0, WRITTEN_COUNT, 1);
     // The response may outlast so short a block.
     link.wake();
     return counted && bswap(load<u32>(WRITTEN_COUNT)) >= this.accepted;
