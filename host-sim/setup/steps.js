@@ -78,6 +78,8 @@ export function compileFirmware(target, options = []) {
     "assembly/index.ts",
     "--target",
     target,
+    "--transform",
+    "./host-sim/setup/no-collector.js",
     ...options,
   ]);
 }

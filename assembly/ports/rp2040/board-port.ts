@@ -39,6 +39,7 @@ import {
 } from "./wiring";
 
 const MAX_OFFSET: u32 = 15;
+const IDLE_PINS: u32 = (1 << Pin.SelOrCd) | (1 << Pin.BsyOrMsg) | (1 << Pin.Rst);
 const LINE_FEED: u32 = 0x0a;
 /** From BSY to a valid ATN and ACK. */
 const BUFFER_ENABLE_NS: u32 = 100;
@@ -230,10 +231,10 @@ export class BoardPort extends Port {
 
   /** Nothing has happened that the main loop has not seen. */
   private quiet(): bool {
-    const watched: u32 = (1 << Pin.SelOrCd) | (1 << Pin.BsyOrMsg) | (1 << Pin.Rst);
     const pins = levels();
-    const selecting = (pins & watched) == (watched ^ (1 << Pin.SelOrCd));
-    return !((pins ^ this.seen) & watched) && !selecting && dataLane.rxEmpty && !resetLatched();
+    if (resetLatched() || (pins ^ this.seen) & IDLE_PINS) return false;
+    if (pins & (1 << Pin.SelOrCd)) return dataLane.rxEmpty;
+    return dataOfPins(pins) == dataOfPins(this.seen);
   }
 
   /** The buffers turn first and our outputs follow, so that the two never meet. */
