@@ -150,6 +150,7 @@ export abstract class BlockDevice {
   /** 0 while there is no card. */
   sectors: u64 = 0;
   serialNumber: u32 = 0;
+  writable: bool = true;
   /** Rises each time that a card becomes ready: whatever was known of the card before is void. */
   generation: u32 = 0;
   /** How far the device may read beyond what it was asked for. */

@@ -1,7 +1,9 @@
 import { port } from "../ports";
 import { Slot, slot } from "../ports/sim/storage-device";
 import { Board, BOARD } from "../support/build";
+import { EXTENTS } from "../support/limits";
 import { log } from "../support/log";
+import { mountFat } from "./fat/fat-volume";
 import { HostVolume } from "./host-volume";
 import { Volume } from "./volume";
 
@@ -12,6 +14,7 @@ export function mount(): Volume | null {
     card.poll();
     if (slot() == Slot.Files) return new HostVolume();
   }
-  log.write(log.error().add(card.sectors ? "the card has no FAT16, FAT32 or exFAT file system" : "there is no card"));
+  if (card.sectors) return mountFat(card, EXTENTS);
+  log.write(log.error().add("there is no card"));
   return null;
 }

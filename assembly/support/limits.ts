@@ -21,6 +21,11 @@ export const CHUNK_BYTES: i32 = FULL_BUS ? 2 * MAX_BLOCK_BYTES : MAX_BLOCK_BYTES
 /** What the boards can read from the card while the core is busy with the bus. A power of two. */
 export const READ_AHEAD_SECTORS: i32 = 16;
 
+/** Sectors of the card that the file system keeps. */
+export const CACHED_SECTORS: i32 = 8;
+/** Fragments, of all open files together, that are found without reading the FAT. Each takes 12 bytes. */
+export const EXTENTS: i32 = FULL_BUS ? 65536 : 1024;
+
 /** A path on the card, in UTF-8. */
 export const MAX_PATH_BYTES: i32 = 384;
 export const MAX_LOG_LINE_BYTES: i32 = 640;

@@ -13,7 +13,9 @@ export class SimCard extends BlockDevice {
     this.sectors = 0;
     if (slot() == Slot.Empty) return false;
     this.generation++;
-    if (request.run(changes, Operation.Describe, CARD_HANDLE) == Io.Ok) this.sectors = request.offset / SECTOR_BYTES;
+    if (request.run(changes, Operation.Describe, CARD_HANDLE) != Io.Ok) return false;
+    this.sectors = request.offset / SECTOR_BYTES;
+    this.writable = request.length != 0;
     return false;
   }
 

@@ -1,0 +1,73 @@
+import { BlockDevice, Io } from "../../ports/port";
+import { log } from "../../support/log";
+import { Text } from "../../support/text";
+import { File, FolderEntry, Volume } from "../volume";
+import { Attribute, Entry } from "./entry";
+import { ExtentPool } from "./extents";
+import { FatFile } from "./fat-file";
+import { FileSystem } from "./file-system";
+import { Format, Layout } from "./layout";
+import { PartitionSearch } from "./partitions";
+import { SectorCache } from "./sector-cache";
+
+/** Only at boot. Null, with a line in the log, if the card has no file system that can be used. */
+export function mountFat(card: BlockDevice, extents: i32): Volume | null {
+  const cache = new SectorCache(card);
+  const layout = new Layout();
+  if (new PartitionSearch(cache, layout).run()) {
+    const system = new FileSystem(cache, layout, new ExtentPool(extents));
+    if (system.mount()) return new FatVolume(system);
+    return refuse("the card's file system is damaged or cannot be read: check it with fsck or chkdsk");
+  }
+  if (!cache.ok) return refuse("the card cannot be read");
+  if (layout.format == Format.Fat12) return refuse("the card has FAT12: format it as FAT16, FAT32 or exFAT");
+  return refuse("the card has no FAT16, FAT32 or exFAT file system");
+}
+
+function refuse(reason: string): Volume | null {
+  log.write(log.error().add(reason));
+  return null;
+}
+
+@final
+class FatVolume extends Volume {
+  private newest: FatFile | null = null;
+  /** The folder of the last listing. */
+  private listed: Entry = new Entry();
+  private found: Entry = new Entry();
+
+  constructor(private system: FileSystem) {
+    super();
+  }
+
+  newFile(): File {
+    const file = new FatFile(this.system, this.newest);
+    this.newest = file;
+    return file;
+  }
+
+  /** The cursor holds the folder's first cluster above the slot, so that a listing looks its path up once. */
+  next(folder: Text, entry: FolderEntry): Io {
+    const system = this.system;
+    const found = this.found;
+    system.cache.begin();
+    if (!entry.cursor || entry.cursor >> 32 != this.listed.data.first) {
+      if (!system.find(folder, found, false)) return system.cache.status;
+      if (!found.isFolder) return Io.NotFound;
+      this.listed.copy(found);
+    }
+    const slot = system.enter(this.listed) ? system.directory.read(entry.cursor as u32, found) : 0;
+    if (!slot) system.cache.fail(Io.NotFound);
+    if (!system.cache.ok) return system.cache.status;
+    entry.cursor = ((this.listed.data.first as u64) << 32) | slot;
+    system.directory.name.encode(entry.name.clear());
+    entry.isFolder = found.isFolder;
+    entry.size = found.isFolder ? 0 : found.data.size;
+    entry.hidden = (found.attributes & Attribute.Hidden) != 0;
+    return Io.Ok;
+  }
+
+  present(): bool {
+    return this.system.cache.present;
+  }
+}
