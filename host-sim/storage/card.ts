@@ -14,6 +14,7 @@ export interface TreeEntry {
   readonly name: string;
   readonly size: number;
   readonly isFolder: boolean;
+  readonly readOnly?: boolean;
 }
 
 /** Named media. A path has "/" between its parts and none in front; "" is the root. */

@@ -35,9 +35,9 @@ export class FolderTree implements FileTree {
     const real = this.realPath(folder);
     if (!real || !statSync(real).isDirectory()) return undefined;
     const entries = new Map(readdirSync(real).map((name) => [name, describe(real, name)]));
-    for (const [path, { size }] of this.media) {
+    for (const [path, { size, writable }] of this.media) {
       const [parent, name] = splitPath(path);
-      if (parent === folder) entries.set(name, { name, size, isFolder: false });
+      if (parent === folder) entries.set(name, { name, size, isFolder: false, readOnly: !writable });
     }
     return [...entries.keys()].sort().flatMap((name) => entries.get(name) ?? []);
   }
@@ -92,7 +92,9 @@ function describe(folder: string, name: string): TreeEntry | undefined {
   try {
     const status = statSync(join(folder, name));
     if (status.isDirectory()) return { name, size: 0, isFolder: true };
-    return status.isFile() ? { name, size: status.size, isFolder: false } : undefined;
+    return status.isFile()
+      ? { name, size: status.size, isFolder: false, readOnly: isWriteProtected(status) }
+      : undefined;
   } catch {
     return undefined;
   }

@@ -35,11 +35,12 @@ export class MappedTree implements FileTree {
   list(folder: string): TreeEntry[] | undefined {
     if (!this.folders.has(folder)) return undefined;
     const paths = new Set([...this.media.keys(), ...this.routes.keys(), ...this.folders]);
-    return [...paths].flatMap((path) => {
+    return [...paths].flatMap((path): TreeEntry[] => {
       const [parent, name] = splitPath(path);
       if (!name || parent !== folder) return [];
-      const size = this.folders.has(path) ? 0 : this.open(path, false)?.size;
-      return size === undefined ? [] : [{ name, size, isFolder: this.folders.has(path) }];
+      if (this.folders.has(path)) return [{ name, size: 0, isFolder: true }];
+      const medium = this.open(path, false);
+      return medium ? [{ name, size: medium.size, isFolder: false, readOnly: !medium.writable }] : [];
     });
   }
 

@@ -61,6 +61,12 @@ export class MemoryMedium implements Medium {
     this.size = size;
   }
 
+  /** Gives up the memory of a range that will not be read again. */
+  discard(offset: number, length: number): void {
+    const end = Math.floor((offset + length) / PAGE_BYTES);
+    for (let index = Math.ceil(offset / PAGE_BYTES); index < end; index++) this.pages.delete(index);
+  }
+
   sync(): void {}
 
   close(): void {
