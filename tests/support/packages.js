@@ -28,3 +28,14 @@ export function needs(...groups) {
   const missing = groups.flatMap(missingPackages);
   return { skip: missing.length > 0 && `needs ${missing.join(" ")}` };
 }
+
+/** Installs what the groups lack, if we are root. Gives the groups that still lack something. */
+export function installPackages(groups) {
+  const missing = [...new Set(groups.flatMap(missingPackages))];
+  if (missing.length > 0 && process.getuid?.() === 0) {
+    const options = { stdio: "inherit", env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" } };
+    spawnSync("apt-get", ["update", "-qq"], options);
+    spawnSync("apt-get", ["install", "-y", "-qq", "--no-install-recommends", ...missing], options);
+  }
+  return groups.filter((group) => missingPackages(group).length > 0);
+}
