@@ -14,6 +14,8 @@ export const REQ = 1 << 25;
 export const ACK = 1 << 26;
 
 export const PHASE_LINES = MSG | CD | IO;
+/** The bus is free while none of these is true. */
+export const BUSY_LINES = BSY | SEL | RST;
 
 /** The information transfer phases, by the names that bus scripts use. */
 export const PHASES = {

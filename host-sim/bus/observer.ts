@@ -12,6 +12,22 @@ export interface BusObserver {
    */
   burst(start: number, end: number, bytes: Uint8Array): void;
 
+  /** The power went off and on. Every line is false, which `edge` did not see, and time goes on. */
+  powerCycle?(time: number): void;
+
   /** The run is over. */
   finish(time: number): void;
+}
+
+/** Several observers as one. They are told in the order given. */
+export function allOf(observers: readonly BusObserver[]): BusObserver {
+  if (observers.length === 1) return observers[0];
+  return {
+    edge(time, lines, driver, driven) {
+      for (let i = 0; i < observers.length; i++) observers[i].edge(time, lines, driver, driven);
+    },
+    burst: (start, end, bytes) => observers.forEach((observer) => observer.burst(start, end, bytes)),
+    powerCycle: (time) => observers.forEach((observer) => observer.powerCycle?.(time)),
+    finish: (time) => observers.forEach((observer) => observer.finish(time)),
+  };
 }

@@ -24,6 +24,8 @@ export interface Engine {
   readonly log: readonly string[];
   /** Runs the firmware a little: one pass of its loop, or a slice of emulated time. Time always moves on. */
   step(): void;
+  /** Pulls the card, which stays open, and puts `card` in if there is one. */
+  changeCard?(card: Card | undefined): void;
   /** Cuts the power. The card stays open. */
   close(): void;
 }

@@ -1,0 +1,18 @@
+import { existsSync, readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { InputError } from "../errors.js";
+
+/** The project's folder is two levels up from the source, and three from its compiled form in build/host. */
+const PROJECT = new URL(existsSync(new URL("../../package.json", import.meta.url)) ? "../../" : "../../../", import.meta.url);
+
+/** A path of the project, such as "build/busfree.wasm". */
+export function projectPath(path: string): string {
+  return fileURLToPath(new URL(path, PROJECT));
+}
+
+/** The simulator's build of the firmware. */
+export function readFirmware(checked = false): Uint8Array<ArrayBuffer> {
+  const path = projectPath(checked ? "build/busfree-checked.wasm" : "build/busfree.wasm");
+  if (existsSync(path)) return readFileSync(path);
+  throw new InputError(`${path} has not been built; run: npm run build${checked ? " -- checked" : ""}`);
+}

@@ -1,0 +1,12 @@
+import type { Cable } from "../bus/cable.js";
+import type { Engine, EngineOptions } from "./engine.js";
+import { bootV8 } from "./v8.js";
+
+export type BootEngine = (cable: Cable, options: EngineOptions) => Promise<Engine>;
+
+/** By the names that `--engine` takes. All but the default are loaded when they are first used. */
+export const ENGINES = {
+  v8: bootV8,
+} satisfies Record<string, BootEngine>;
+
+export type EngineName = keyof typeof ENGINES;

@@ -1,0 +1,138 @@
+// The simulator's address space, which assembly/ports/sim/registers.ts describes. Any Wasm runtime can use it.
+import type { Cable } from "../bus/cable.js";
+import { StorageDevice } from "../storage/storage-device.js";
+import type { EngineOptions } from "./engine.js";
+
+const enum Register {
+  Lines = 0x4000_0000,
+  Drive = 0x4000_0004,
+  Next = 0x4000_0008,
+  SingleEnded = 0x4000_000c,
+  Delay = 0x4000_0010,
+  AlarmPicoseconds = 0x4000_0014,
+  AlarmMicroseconds = 0x4000_0018,
+  MicrosLow = 0x4000_001c,
+  MicrosHigh = 0x4000_0020,
+  BurstAddress = 0x4000_0030,
+  BurstLength = 0x4000_0034,
+  BurstMode = 0x4000_0038,
+  BurstRun = 0x4000_003c,
+  Console = 0x4000_0040,
+  Indicator = 0x4000_0044,
+  Storage = 0x4000_0100,
+  StorageEnd = 0x4000_0200,
+}
+
+const ALARM_DUE = 1 << 31;
+const BURST_WIDE = 1 << 30;
+const LINE_FEED = 0x0a;
+/** A server may run for months. */
+const KEPT_LOG_LINES = 10_000;
+
+export class RegisterMap {
+  readonly log: string[] = [];
+  readonly storage: StorageDevice;
+  /** What the board's LED would show: the firmware's Indicator. */
+  indicator = 0;
+  private readonly poweredAt: number;
+  private alarmAt = 0;
+  private othersSeen = 0;
+  private burstAddress = 0;
+  private burstLength = 0;
+  private burstMode = 0;
+  private logLine: number[] = [];
+
+  /** `memory` gives the firmware's linear memory. */
+  constructor(
+    private readonly cable: Cable,
+    private readonly options: EngineOptions,
+    private readonly memory: () => Uint8Array,
+  ) {
+    this.poweredAt = cable.now;
+    this.storage = new StorageDevice(options.card, memory);
+  }
+
+  read32(address: number): number {
+    return address === Register.Next ? this.next() : this.readOther(address);
+  }
+
+  write32(address: number, value: number): void {
+    if (address === Register.Drive) this.cable.drive(value);
+    else if (address === Register.Delay) this.cable.advanceTo(this.cable.now + (value >>> 0) / 1000);
+    else this.writeOther(address, value >>> 0);
+  }
+
+  private next(): number {
+    const { cable } = this;
+    if (cable.otherLines === this.othersSeen) cable.advanceToNextEvent(this.alarmAt);
+    this.othersSeen = cable.otherLines;
+    return cable.now >= this.alarmAt ? cable.lines | ALARM_DUE : cable.lines;
+  }
+
+  private readOther(address: number): number {
+    switch (address) {
+      case Register.Lines:
+        this.othersSeen = this.cable.otherLines;
+        return this.cable.lines;
+      case Register.SingleEnded:
+        return this.options.singleEndedCable ? 1 : 0;
+      case Register.MicrosLow:
+        return this.micros | 0;
+      case Register.MicrosHigh:
+        return (this.micros / 2 ** 32) | 0;
+      case Register.BurstRun:
+        return this.options.everyEdge ? 0 : this.burst();
+      default:
+        return this.storage.read32(storageOffset(address));
+    }
+  }
+
+  private writeOther(address: number, value: number): void {
+    switch (address) {
+      case Register.AlarmPicoseconds:
+        this.alarmAt = this.cable.now + value / 1000;
+        break;
+      case Register.AlarmMicroseconds:
+        this.alarmAt = this.cable.now + value * 1000;
+        break;
+      case Register.BurstAddress:
+        this.burstAddress = value;
+        break;
+      case Register.BurstLength:
+        this.burstLength = value;
+        break;
+      case Register.BurstMode:
+        this.burstMode = value;
+        break;
+      case Register.Console:
+        this.print(value);
+        break;
+      case Register.Indicator:
+        this.indicator = value;
+        break;
+      default:
+        this.storage.write32(storageOffset(address), value);
+    }
+  }
+
+  private get micros(): number {
+    return Math.floor((this.cable.now - this.poweredAt) / 1000);
+  }
+
+  private burst(): number {
+    const bytes = this.memory().subarray(this.burstAddress, this.burstAddress + this.burstLength);
+    return this.cable.burst(bytes, (this.burstMode & ~BURST_WIDE) / 1000, (this.burstMode & BURST_WIDE) !== 0);
+  }
+
+  private print(byte: number): void {
+    if (byte !== LINE_FEED) return void this.logLine.push(byte);
+    if (this.log.length === KEPT_LOG_LINES) this.log.splice(0, KEPT_LOG_LINES / 2);
+    this.log.push(new TextDecoder().decode(Uint8Array.from(this.logLine)));
+    this.logLine = [];
+  }
+}
+
+function storageOffset(address: number): number {
+  if (address >= Register.Storage && address < Register.StorageEnd) return address - Register.Storage;
+  throw new Error(`the firmware used the address ${(address >>> 0).toString(16)}, where there is no such register`);
+}

@@ -1,0 +1,54 @@
+// The simulator's build of the firmware as an engine, on any Wasm runtime.
+import type { Cable } from "../bus/cable.js";
+import type { Card } from "../storage/card.js";
+import type { Ability, Engine, EngineOptions } from "./engine.js";
+import { RegisterMap } from "./register-map.js";
+
+/** An instance of the firmware. What a register access throws must come out of `boot` or `poll`. */
+export interface Firmware {
+  readonly memory: Uint8Array;
+  boot(): void;
+  poll(): void;
+  /** Frees what the runtime holds outside the JavaScript heap. */
+  close?(): void;
+}
+
+/** Makes an instance whose two imports go to `registers`. */
+export type Runtime = (registers: RegisterMap) => Firmware | Promise<Firmware>;
+
+export const ALL_ABILITIES: ReadonlySet<Ability> = new Set(["reselect", "wide", "dt", "scam"]);
+/** What a pass of the loop takes if it waits for nothing, in nanoseconds. */
+const SHORTEST_PASS = 10;
+
+export async function bootWasm(runtime: Runtime, cable: Cable, options: EngineOptions): Promise<Engine> {
+  const registers: RegisterMap = new RegisterMap(cable, options, () => firmware.memory);
+  const firmware = await runtime(registers);
+  firmware.boot();
+  return {
+    abilities: ALL_ABILITIES,
+    log: registers.log,
+    step(): void {
+      const before = cable.now;
+      firmware.poll();
+      if (cable.now === before) cable.advanceToNextEvent(before + SHORTEST_PASS);
+    },
+    changeCard: (card: Card | undefined) => registers.storage.changeCard(card),
+    close: () => firmware.close?.(),
+  };
+}
+
+/** The runtime of the JavaScript engine itself: V8 under Node, or a browser's. */
+export function nativeRuntime(module: WebAssembly.Module): Runtime {
+  return async (registers) => {
+    const mmio = {
+      read32: (address: number) => registers.read32(address),
+      write32: (address: number, value: number) => registers.write32(address, value),
+    };
+    const { exports } = await WebAssembly.instantiate(module, { mmio });
+    return {
+      memory: new Uint8Array((exports.memory as WebAssembly.Memory).buffer),
+      boot: exports.boot as () => void,
+      poll: exports.poll as () => void,
+    };
+  };
+}

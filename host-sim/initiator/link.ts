@@ -1,0 +1,177 @@
+import type { Burst, Cable, Handshaker } from "../bus/cable.js";
+import { ACK, ATN, CD, DB, DBP, DBP1, IO, MSG, PHASE_LINES, REQ } from "../bus/lines.js";
+import { HOLD, type Host, TELL } from "./host.js";
+import type { NegotiationWatcher } from "./negotiation-watcher.js";
+import { parityOf } from "./parity.js";
+import { ASYNC_SETUP, type Latencies, periodOf, TWO_DESKEW_DELAYS } from "./timing.js";
+
+const enum Step {
+  /** No REQ waits for an answer. */
+  Idle,
+  /** The host is asked next, and sets the data and ATN. */
+  Answer,
+  Held,
+  /** ACK makes its edge next. */
+  Strobe,
+  /** Asynchronous: ACK is true until REQ goes false. */
+  Interlock,
+  /** The data is let go next, and ACK too unless both of its edges count. */
+  Release,
+}
+
+const NO_PHASE = -1;
+const NO_BURST: Burst = { count: 0, duration: 0 };
+/** More than the largest offset, and a power of two. */
+const BACKLOG = 256;
+/** Enough setup, hold and pulse width at any rate. */
+const LONGEST_HALF_PERIOD = 100;
+
+/** An initiator's side of the REQ/ACK handshakes of one connection: asynchronous, synchronous and DT. */
+export class Link implements Handshaker {
+  dueAt = Infinity;
+  private step = Step.Idle;
+  private phase = NO_PHASE;
+  private wide = false;
+  private bothEdges = false;
+  /** Between synchronous transfers; 0 in an asynchronous phase. */
+  private period = 0;
+  /** Synchronous data is set up for this long before the edge of ACK, and held as long after it. */
+  private halfPeriod = 0;
+  private lastStrobe = -Infinity;
+  private driven = 0;
+  private reply = 0;
+  /** The cable at each REQ that has no answer yet. */
+  private readonly backlog = new Int32Array(BACKLOG);
+  private requests = 0;
+  private answers = 0;
+
+  constructor(
+    private readonly cable: Cable,
+    private readonly id: number,
+    private readonly host: Host,
+    private readonly watcher: NegotiationWatcher,
+    public latencies: Latencies,
+  ) {}
+
+  /** Takes over from selection or reselection, with ATN as that left it. */
+  connect(attention: boolean): void {
+    this.driven = attention ? ATN : 0;
+    this.phase = NO_PHASE;
+    this.requests = this.answers = 0;
+    this.plan(Step.Idle, Infinity);
+    this.cable.handshaker = this;
+    if (this.cable.lines & REQ) this.requestEdge(this.cable.lines);
+  }
+
+  disconnect(): void {
+    this.plan(Step.Idle, Infinity);
+    if (this.cable.handshaker === this) this.cable.handshaker = undefined;
+  }
+
+  resume(): void {
+    if (this.step === Step.Held) this.plan(Step.Answer, 0);
+  }
+
+  requestEdge(lines: number): void {
+    if (lines & REQ) {
+      if ((lines & PHASE_LINES) !== this.phase) this.enter(lines & PHASE_LINES);
+    } else if (!this.bothEdges) {
+      if (this.step === Step.Interlock) this.plan(Step.Release, this.latencies.response);
+      return;
+    }
+    this.backlog[this.requests] = lines;
+    this.requests = (this.requests + 1) & (BACKLOG - 1);
+    if (this.step === Step.Idle) this.plan(Step.Answer, this.latencies.response);
+  }
+
+  act(): void {
+    if (this.step === Step.Answer) this.answer();
+    else if (this.step === Step.Release) this.release();
+    else this.strobe();
+  }
+
+  burst(bytes: Uint8Array, period: number, wide: boolean, time: number): Burst {
+    const phase = this.cable.lines & PHASE_LINES;
+    if (this.step !== Step.Idle || this.driven & ATN || phase & (MSG | CD)) return NO_BURST;
+    if (phase !== this.phase) this.enter(phase);
+    // A target that breaks the agreement, or that is to fill its offset, has to show its edges.
+    const agreed = wide === this.wide && (this.period ? period >= this.period : period === 0);
+    if (!agreed || (period && this.latencies.ackLag)) return NO_BURST;
+    const each = period || ASYNC_SETUP + 2 * this.latencies.response;
+    const width = wide ? 2 : 1;
+    const room = Math.min(Math.floor(bytes.length / width), Math.floor(time / each)) * width;
+    const count = room && this.host.burst(phase, room === bytes.length ? bytes : bytes.subarray(0, room), wide);
+    return { count, duration: (count / width) * each };
+  }
+
+  private enter(phase: number): void {
+    this.phase = phase;
+    this.watcher.enter(phase);
+    const { periodFactor, offset, wide } = this.watcher.agreement;
+    const data = !(phase & CD);
+    this.bothEdges = data && (phase & MSG) !== 0;
+    this.wide = data && wide;
+    this.period = data && offset ? periodOf(periodFactor) : 0;
+    this.halfPeriod = Math.min(this.period / 2, LONGEST_HALF_PERIOD);
+    this.host.enter(phase);
+  }
+
+  private answer(): void {
+    const lines = this.backlog[this.answers];
+    const reply = this.host.handshake(lines, this.wide);
+    if (reply & HOLD) return this.hold();
+    this.reply = reply;
+    this.answers = (this.answers + 1) & (BACKLOG - 1);
+    if (lines & MSG) this.watcher.transfer(lines & IO ? lines : this.phase | (reply & (DB | ATN)));
+    if (this.period === 0 && lines & IO && !((reply ^ this.driven) & ATN)) this.strobe();
+    else this.setUp(reply);
+  }
+
+  private hold(): void {
+    this.drive(this.driven & (ACK | ATN));
+    this.plan(Step.Held, Infinity);
+  }
+
+  /** Sets the data and ATN, and lets them settle before ACK. */
+  private setUp(reply: number): void {
+    const outbound = !(this.phase & IO);
+    let wait = !outbound ? 0 : this.period ? this.halfPeriod : ASYNC_SETUP;
+    if ((reply ^ this.driven) & ATN) wait = Math.max(wait, TWO_DESKEW_DELAYS);
+    if (this.period) wait = Math.max(wait, this.lastStrobe + this.period + this.latencies.ackLag - this.cable.now);
+    this.drive((this.driven & ACK) | (reply & ATN) | (outbound ? this.dataLines(reply) : 0));
+    this.plan(Step.Strobe, wait);
+  }
+
+  private dataLines(reply: number): number {
+    if (this.bothEdges) return reply & DB;
+    return (reply & (DB | DBP | DBP1)) ^ parityOf(reply, this.wide);
+  }
+
+  private strobe(): void {
+    if (this.period) {
+      this.lastStrobe = this.cable.now;
+      this.plan(Step.Release, this.halfPeriod);
+    } else {
+      this.plan(Step.Interlock, Infinity);
+    }
+    this.drive(this.driven ^ ACK);
+  }
+
+  private release(): void {
+    const more = this.answers !== this.requests;
+    this.plan(more ? Step.Answer : Step.Idle, more ? 0 : Infinity);
+    // Data that is about to be replaced stays on the bus until then.
+    this.drive(this.driven & ((this.bothEdges ? ACK | ATN : ATN) | (more ? DB | DBP | DBP1 : 0)));
+    if (this.reply & TELL) this.host.settled();
+  }
+
+  private plan(step: Step, delay: number): void {
+    this.step = step;
+    this.dueAt = this.cable.now + delay;
+  }
+
+  private drive(lines: number): void {
+    this.driven = lines;
+    this.cable.driveAs(this.id, lines);
+  }
+}
