@@ -1,0 +1,79 @@
+// A bus script once it has been read. docs/bus-scripts.md has the format.
+import type { PhaseName } from "../bus/lines.js";
+import type { DriveSpec } from "../card/drive-card.js";
+import type { Ability } from "../engines/engine.js";
+import type { Selection } from "../initiator/host.js";
+import type { BytePattern } from "./byte-pattern.js";
+
+export const SCRIPT_VERSION = 1;
+
+export interface Statement {
+  readonly line: number;
+  /** As it was written, less its comment. */
+  readonly text: string;
+}
+
+export interface Script {
+  readonly file: string;
+  readonly cases: readonly Case[];
+}
+
+export interface Case {
+  readonly name: string;
+  readonly file: string;
+  readonly line: number;
+  readonly setup: Setup;
+  readonly steps: readonly Step[];
+}
+
+/** What is on the cable at power-on. Paths are as the script has them. */
+export interface Setup {
+  drives: (DriveSpec & { readonly line?: number })[];
+  card?: string;
+  needs: Ability[];
+  singleEndedCable: boolean;
+  /** Writes stay in memory. */
+  scratch: boolean;
+}
+
+export interface SelectStep extends Statement {
+  readonly kind: "select";
+  readonly initiator: number;
+  readonly selection: Selection;
+  readonly arbitrate: boolean;
+  noAnswer?: Statement;
+}
+
+export interface ReselectStep extends Statement {
+  readonly kind: "reselect";
+  readonly target: number;
+  readonly initiator: number;
+  readonly attention: boolean;
+  noAnswer?: Statement;
+}
+
+export interface TransferStep extends Statement {
+  readonly kind: "transfer";
+  readonly phase: PhaseName;
+  readonly bytes: BytePattern;
+}
+
+export type ScamLine = Statement &
+  ({ readonly cycles: readonly (readonly [sent: number, seen: number])[] } | { readonly read: BytePattern });
+
+export interface ScamStep extends Statement {
+  readonly kind: "scam";
+  readonly byTarget: boolean;
+  /** Undefined if no initiator takes part. */
+  readonly initiator: number | undefined;
+  readonly lines: ScamLine[];
+}
+
+export type Step =
+  | SelectStep
+  | ReselectStep
+  | TransferStep
+  | ScamStep
+  | (Statement & { readonly kind: "arbitrate"; readonly initiator: number })
+  | (Statement & { readonly kind: "wait" | "quiet"; readonly duration: number })
+  | (Statement & { readonly kind: "bus-free" | "reset" | "power-cycle" });
