@@ -31,6 +31,11 @@ export class Initiator {
     this.process.start(this.attend());
   }
 
+  /** The host may have something to claim the bus for. */
+  claimBus(): void {
+    this.process.poke();
+  }
+
   /** The host has changed its mind: about the bus, a reselection, or a REQ that it left unanswered. */
   resume(): void {
     this.process.poke();
