@@ -25,6 +25,7 @@ export class Nexus {
   /** The task was selected for, and none of its command has gone out. */
   private unsent = false;
   private hadUnits = false;
+  private negotiated = false;
 
   /** `everyone` has the tasks of all the initiators, which some management functions reach. */
   constructor(
@@ -64,7 +65,7 @@ export class Nexus {
   connect(target: number): void {
     this.target = target;
     this.task = this.lun = this.parting = this.asked = undefined;
-    this.unsent = false;
+    this.unsent = this.negotiated = false;
     this.hadUnits = this.agreement.informationUnits;
     this.outbox.clear();
     this.negotiator.connect(
@@ -117,6 +118,7 @@ export class Nexus {
         return this.rejected();
       default: {
         const kind = negotiationOf(message);
+        this.negotiated ||= kind !== undefined;
         this.outbox.add(kind ? this.negotiator.received(kind, message) : [Message.Reject]);
       }
     }
@@ -164,9 +166,10 @@ export class Nexus {
     this.task = undefined;
     if (task && this.parting === "complete") this.tasks.end(task, "completed");
     if (asked) return this.carriedOut(asked, task);
-    if (flipped && task && this.unsent) this.tasks.takeBack(task);
-    if (flipped) return this.tasks.endAll("aborted", ({ target }) => target === this.target);
-    if (task && !this.parting) this.tasks.end(task, "bus-free");
+    // A negotiation into, out of or under information units ends in BUS FREE, before the command.
+    if (task && this.unsent && (flipped || (this.hadUnits && this.negotiated))) this.tasks.takeBack(task);
+    else if (task && !this.parting) this.tasks.end(task, "bus-free");
+    if (flipped) this.tasks.endAll("aborted", ({ target }) => target === this.target);
   }
 
   /** Between information units a BUS FREE is a disconnection, with no message. */
@@ -195,8 +198,8 @@ export class Nexus {
     if (negotiationOf(message)) return outbox.add(this.negotiator.rejected());
     if (task?.management) {
       task.doom = "rejected";
-      // The target would go on to ask for a command. A SCSI-2 target ends the connection on a rejected IDENTIFY too.
-      outbox.add([Message.AbortTag]);
+      // The target would go on to ask for a command. ABORT is the one way out that every target knows.
+      outbox.add([Message.Abort]);
     } else if (task && Object.values(TAGS).some((tag) => tag.message === message[0])) {
       task.tag = undefined;
     }

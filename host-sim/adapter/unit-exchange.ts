@@ -32,10 +32,9 @@ export class UnitExchange {
     this.streaming = false;
   }
 
-  /** A change of phase ends a stream, and any unit that it cuts short. */
+  /** A change of phase ends a stream, and any unit that it cuts short. After a message a new L_Q is due. */
   enter(phase: number): void {
-    const elsewhere = phase === PHASES["DT-IN"] && this.announced?.phase !== phase;
-    if (this.streaming || elsewhere) this.announced = undefined;
+    if (this.streaming || this.announced?.phase !== phase) this.announced = undefined;
     this.streaming = false;
     this.unit = undefined;
   }

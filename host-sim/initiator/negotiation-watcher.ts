@@ -7,6 +7,7 @@ import { CRC_BYTES, decodeLQ, LQ_BYTES, MANAGEMENT_FLAGS_AT, padded, TARGET_RESE
 interface Exchange {
   readonly kind: Negotiation;
   readonly startedByTarget: boolean;
+  targetSpoke: boolean;
   answered: boolean;
   /** Its message was the last, so that a MESSAGE REJECT means it. */
   latest: boolean;
@@ -40,6 +41,7 @@ export class NegotiationWatcher {
   enter(phase: number): void {
     this.reader.clear();
     this.resetAsked = false;
+    if (phase === PHASES["MSG-IN"] && this.exchange) this.exchange.targetSpoke = true;
     if (phase === PHASES["DT-IN"]) this.pair = undefined;
     if ((phase & (MSG | CD)) !== (MSG | CD)) this.endExchange();
   }
@@ -81,14 +83,14 @@ export class NegotiationWatcher {
       this.agree(agreementAfter(kind, message, this.agreement));
       exchange.answered = exchange.latest = true;
     } else {
-      this.exchange = { kind, startedByTarget: fromTarget, answered: false, latest: true };
+      this.exchange = { kind, startedByTarget: fromTarget, targetSpoke: fromTarget, answered: false, latest: true };
     }
   }
 
-  /** A target whose offer gets no answer falls back, as it does after a reject. */
+  /** A target whose offer gets no answer, or whose answer is cut short, falls back, as it does after a reject. */
   private endExchange(): void {
     const { exchange } = this;
-    if (exchange?.startedByTarget && !exchange.answered) this.agree(agreementAfterReject(exchange.kind, this.agreement));
+    if (exchange?.targetSpoke && !exchange.answered) this.agree(agreementAfterReject(exchange.kind, this.agreement));
     this.exchange = undefined;
   }
 
