@@ -1,0 +1,63 @@
+// The options that several commands share.
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { type EngineName, ENGINES } from "../engines/engines.js";
+import { InputError } from "../errors.js";
+import { keyAndValue } from "../script/words.js";
+import type { RunOptions } from "../simulate.js";
+
+export interface DriveFlags {
+  readonly profile?: string;
+  readonly set?: Readonly<Record<string, string>>;
+}
+
+export interface EngineFlags {
+  readonly engine?: EngineName;
+  readonly board?: string;
+  readonly everyEdge?: boolean;
+}
+
+export const DEFAULT_PROFILE = "generic";
+
+/** Adds --profile and --set. */
+export function withDriveOptions(command: Command, defaultProfile = DEFAULT_PROFILE): Command {
+  return command
+    .option("--profile <name>", `the drive: generic, modern, ST34371N, IC35L036UWDY10, LTO4, cdrom... (default: ${defaultProfile})`)
+    .option("--set <Key=Value>", "a setting, named as in the ini file; may be given again", addSetting);
+}
+
+/** Adds --engine, --board and --every-edge. */
+export function withEngineOptions(command: Command): Command {
+  return command
+    .addOption(new Option("--engine <name>", "what runs the firmware (default: v8)").choices(Object.keys(ENGINES)))
+    .option("--board <name>", "the board that the rp2040 engine emulates: zuluscsi-pico or bluescsi-v2")
+    .option("--every-edge", "simulate each edge of a data phase, instead of moving faultless stretches at once");
+}
+
+export function withJsonOption(command: Command): Command {
+  return command.option("--json", "print the result as JSON");
+}
+
+/** `--board` alone means the engine that has boards. */
+export function runOptionsOf({ engine, board, everyEdge }: EngineFlags): RunOptions {
+  const withBoards: string = "rp2040";
+  if (board && engine && engine !== withBoards) throw new InputError(`--board is for --engine rp2040, not for ${engine}`);
+  return { engine: board ? (withBoards as EngineName) : engine, board, everyEdge };
+}
+
+/** A parser for an option that takes a whole number. */
+export function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`It must be a number from ${least} to ${most}.`);
+  };
+}
+
+export function printJson(value: unknown): void {
+  console.log(JSON.stringify(value, undefined, 2));
+}
+
+function addSetting(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [key, value] = keyAndValue(text);
+  if (!key.trim() || value === undefined) throw new InvalidArgumentError("Write it as Key=Value.");
+  return { ...earlier, [key.trim()]: value };
+}
