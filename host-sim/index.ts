@@ -1,5 +1,14 @@
 // The package's API. docs/simulator.md explains it.
-export type { Command, DataSink, DataSource, ManagementFunction, Outcome, Pending, Result, Tag } from "./adapter/command.js";
+export type {
+  Command,
+  DataSink,
+  DataSource,
+  ManagementFunction,
+  Outcome,
+  Pending,
+  Result,
+  Tag,
+} from "./adapter/command.js";
 export { Status } from "./adapter/command.js";
 export type { Fault, Injected } from "./adapter/faults.js";
 export type { HostAdapter, Management } from "./adapter/host-adapter.js";

@@ -52,7 +52,11 @@ export class AdapterHost implements Host {
     if (!task) return undefined;
     this.nexus.select(task);
     this.watch();
-    return { target: task.target, attention: this.nexus.outbox.attention !== 0, timeout: task.command.selectionTimeout };
+    return {
+      target: task.target,
+      attention: this.nexus.outbox.attention !== 0,
+      timeout: task.command.selectionTimeout,
+    };
   }
 
   noAnswer(): void {

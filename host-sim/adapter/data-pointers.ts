@@ -70,7 +70,8 @@ export class DataIn {
 
   private flush(): void {
     const { place } = this;
-    if (place && !(place instanceof Uint8Array) && this.used) place.write(this.base, this.window.subarray(0, this.used));
+    if (place && !(place instanceof Uint8Array) && this.used)
+      place.write(this.base, this.window.subarray(0, this.used));
   }
 }
 

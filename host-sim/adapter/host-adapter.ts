@@ -122,7 +122,8 @@ export class HostAdapter {
   /** From now on, gives an ID to any level 2 target that asks for one. The list that it returns grows as they do. */
   answerScamRequests(taken: readonly number[] = []): readonly ScamAssignment[] {
     const assignments: ScamAssignment[] = [];
-    this.host.scamAnswer = () => assignIds([this.id, ...taken, ...assignments.flatMap(({ id }) => id ?? [])], assignments);
+    this.host.scamAnswer = () =>
+      assignIds([this.id, ...taken, ...assignments.flatMap(({ id }) => id ?? [])], assignments);
     return assignments;
   }
 

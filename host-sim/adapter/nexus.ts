@@ -126,7 +126,8 @@ export class Nexus {
 
   reconnect(lun: number, tag: number | undefined): Task {
     const task = this.tasks.find(this.target, lun, tag);
-    if (!task) throw new FailureError(`target ${this.target} came back with tag ${tag} of LUN ${lun}, which it was not given`);
+    if (!task)
+      throw new FailureError(`target ${this.target} came back with tag ${tag} of LUN ${lun}, which it was not given`);
     this.lun = lun;
     task.restorePointers();
     return (this.task = task);

@@ -50,7 +50,9 @@ export class Phases {
         nexus.current.status = lines & 0xff;
         return 0;
       default:
-        return nexus.agreement.informationUnits ? (this.units.transfer(this.phase, lines) ?? HOLD) : this.groupWord(lines);
+        return nexus.agreement.informationUnits
+          ? (this.units.transfer(this.phase, lines) ?? HOLD)
+          : this.groupWord(lines);
     }
   }
 

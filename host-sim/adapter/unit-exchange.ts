@@ -142,7 +142,9 @@ export class UnitExchange {
     const ended = (): void => {
       // Status counts as delivered only if ATN stayed false.
       if (this.nexus.outbox.attention) return;
-      const { status, sense, failure } = length ? decodeStatus(bytes) : { status: Status.Good, sense: undefined, failure: 0 };
+      const { status, sense, failure } = length
+        ? decodeStatus(bytes)
+        : { status: Status.Good, sense: undefined, failure: 0 };
       task.status = status;
       task.sense = sense;
       this.nexus.end(failure || (task.management && status !== Status.Good) ? "rejected" : "completed");

@@ -6,9 +6,7 @@ import { FailureError, InputError } from "../errors.js";
 import { addRun } from "./run.js";
 
 /** In the order of the help. Each adds itself with `program.command`, and sets `process.exitCode` if it fails. */
-const COMMANDS: readonly ((program: Command) => void)[] = [
-  addRun,
-];
+const COMMANDS: readonly ((program: Command) => void)[] = [addRun];
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
@@ -30,7 +28,9 @@ const program = new Command("busfree")
   .description(description)
   .version(version)
   .exitOverride()
-  .configureOutput({ outputError: (text, write) => write(`busfree: ${text.replace(/^error: |\n(?=\()/g, " ").trimStart()}`) })
+  .configureOutput({
+    outputError: (text, write) => write(`busfree: ${text.replace(/^error: |\n(?=\()/g, " ").trimStart()}`),
+  })
   .addHelpText("after", "\nExit status: 0 fine, 1 a check or command failed, 2 wrong usage or unreadable input.");
 for (const add of COMMANDS) add(program);
 

@@ -21,7 +21,10 @@ export const DEFAULT_PROFILE = "generic";
 /** Adds --profile and --set. */
 export function withDriveOptions(command: Command, defaultProfile = DEFAULT_PROFILE): Command {
   return command
-    .option("--profile <name>", `the drive: generic, modern, ST34371N, IC35L036UWDY10, LTO4, cdrom... (default: ${defaultProfile})`)
+    .option(
+      "--profile <name>",
+      `the drive: generic, modern, ST34371N, IC35L036UWDY10, LTO4, cdrom... (default: ${defaultProfile})`,
+    )
     .option("--set <Key=Value>", "a setting, named as in the ini file; may be given again", addSetting);
 }
 
@@ -40,7 +43,8 @@ export function withJsonOption(command: Command): Command {
 /** `--board` alone means the engine that has boards. */
 export function runOptionsOf({ engine, board, everyEdge }: EngineFlags): RunOptions {
   const withBoards: string = "rp2040";
-  if (board && engine && engine !== withBoards) throw new InputError(`--board is for --engine rp2040, not for ${engine}`);
+  if (board && engine && engine !== withBoards)
+    throw new InputError(`--board is for --engine rp2040, not for ${engine}`);
   return { engine: board ? (withBoards as EngineName) : engine, board, everyEdge };
 }
 

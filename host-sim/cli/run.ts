@@ -47,7 +47,9 @@ async function run(files: string[], flags: Flags): Promise<void> {
 /** All the scripts are read before any is played, so that a bad line changes no image. */
 function chosenCases(files: readonly string[], flags: Flags): Case[] {
   const wanted = flags.case?.toLowerCase() ?? "";
-  const cases = files.flatMap((file) => readScript(file).cases).filter(({ name }) => name.toLowerCase().includes(wanted));
+  const cases = files
+    .flatMap((file) => readScript(file).cases)
+    .filter(({ name }) => name.toLowerCase().includes(wanted));
   if (!cases.length) throw new InputError(`no case has "${flags.case}" in its name`);
   return cases.map((each) => {
     const { setup } = each;

@@ -3,7 +3,10 @@ import { fileURLToPath } from "node:url";
 import { InputError } from "../errors.js";
 
 /** The project's folder is two levels up from the source, and three from its compiled form in build/host. */
-const PROJECT = new URL(existsSync(new URL("../../package.json", import.meta.url)) ? "../../" : "../../../", import.meta.url);
+const PROJECT = new URL(
+  existsSync(new URL("../../package.json", import.meta.url)) ? "../../" : "../../../",
+  import.meta.url,
+);
 
 /** A path of the project, such as "build/busfree.wasm". */
 export function projectPath(path: string): string {

@@ -22,7 +22,7 @@ export interface ScamAssignment {
 export function* readIdentification(): Generator<number, Uint8Array, number> {
   const bytes = new Uint8Array(LONGEST_STRING_BITS / 8);
   let bits = 0;
-  for (; (yield* readBit(bytes, bits)); bits++);
+  for (; yield* readBit(bytes, bits); bits++);
   return bytes.slice(0, Math.ceil(bits / 8));
 }
 

@@ -67,7 +67,8 @@ export class Player {
       case "wait":
         return void (yield* this.until(() => false, step.duration));
       case "quiet":
-        if (yield* this.until(() => (this.cable.lines & SEL) !== 0 || this.asked, step.duration)) yield* this.fail(step);
+        if (yield* this.until(() => (this.cable.lines & SEL) !== 0 || this.asked, step.duration))
+          yield* this.fail(step);
     }
   }
 

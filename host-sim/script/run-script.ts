@@ -43,7 +43,9 @@ function locate(setup: Setup, folder: string): Setup {
   return {
     ...setup,
     card: setup.card && absolute(setup.card),
-    drives: setup.drives.map((drive) => (typeof drive.image === "string" ? { ...drive, image: absolute(drive.image) } : drive)),
+    drives: setup.drives.map((drive) =>
+      typeof drive.image === "string" ? { ...drive, image: absolute(drive.image) } : drive,
+    ),
   };
 }
 

@@ -32,7 +32,8 @@ export const SETUP_LINES: Readonly<Record<string, SetupLine>> = {
     setup.card = words[0];
   },
   CABLE(setup, words) {
-    if (words.join(" ").toLowerCase() !== "single-ended") throw new InputError('the only cable line is "cable single-ended"');
+    if (words.join(" ").toLowerCase() !== "single-ended")
+      throw new InputError('the only cable line is "cable single-ended"');
     setup.singleEndedCable = true;
   },
   SCRATCH(setup, words) {
