@@ -41,19 +41,19 @@ export const DIRECTION_DRIVE: Level = ZULU ? Level.Low : Level.High;
 export const DIRECTION_LISTEN: Level = ZULU ? Level.High : Level.Low;
 
 export const BUS_PIO: Pio = Pio.Zero;
-export const requester = Machine.of(BUS_PIO, 0);
-export const dataLane = Machine.of(BUS_PIO, 1);
-export const parityLane = Machine.of(BUS_PIO, 2);
-export const resetGuard = Machine.of(BUS_PIO, 3);
+export const requester = changetype<Machine>(BUS_PIO + 0);
+export const dataLane = changetype<Machine>(BUS_PIO + 1);
+export const parityLane = changetype<Machine>(BUS_PIO + 2);
+export const resetGuard = changetype<Machine>(BUS_PIO + 3);
 
 export const CARD_PIO: Pio = Pio.One;
-export const cardCommand = Machine.of(CARD_PIO, 0);
-export const cardData = Machine.of(CARD_PIO, 1);
+export const cardCommand = changetype<Machine>(CARD_PIO + 0);
+export const cardData = changetype<Machine>(CARD_PIO + 1);
 /** It drives no pin, so it can live where there is room. */
-export const ackCounter = Machine.of(CARD_PIO, 2);
+export const ackCounter = changetype<Machine>(CARD_PIO + 2);
 
-export const dataChannel = Channel.numbered(0);
-export const parityChannel = Channel.numbered(1);
-export const ackChannel = Channel.numbered(2);
-export const cardChannel = Channel.numbered(3);
-export const copyChannel = Channel.numbered(4);
+export const dataChannel = changetype<Channel>(0);
+export const parityChannel = changetype<Channel>(1);
+export const ackChannel = changetype<Channel>(2);
+export const cardChannel = changetype<Channel>(3);
+export const copyChannel = changetype<Channel>(4);

@@ -34,15 +34,10 @@ export function putDmaFirst(): void {
   write32(Register.BusPriority, DMA_READS_AND_WRITES_FIRST);
 }
 
-/** A DMA channel that moves words. The object is only its register address, so a call compiles to a few stores. */
+/** A DMA channel that moves words. The object is only its number, so a call compiles to a few stores. */
 @final
 @unmanaged
 export class Channel {
-  @inline
-  static numbered(index: u32): Channel {
-    return changetype<Channel>(DMA_BASE + CHANNEL_STRIDE * index);
-  }
-
   /** From memory to a state machine. */
   @inline
   feed(machine: Machine, from: usize, words: u32, options: u32): void {
@@ -100,12 +95,12 @@ export class Channel {
 
   @inline
   private get base(): u32 {
-    return changetype<u32>(this);
+    return DMA_BASE + CHANNEL_STRIDE * this.index;
   }
 
   @inline
   private get index(): u32 {
-    return (this.base - DMA_BASE) / CHANNEL_STRIDE;
+    return changetype<u32>(this);
   }
 
   @inline

@@ -1,4 +1,4 @@
-// PIO instructions by name. `wait(Level.Low, pin) | side(0) | delay(3)` is pioasm's `wait 0 gpio pin side 0 [3]`.
+// PIO instructions by name. `wait(Level.Low, pin) | Side.Low | delay(3)` is pioasm's `wait 0 gpio pin side 0 [3]`.
 
 export const enum Level {
   Low,
@@ -96,8 +96,9 @@ export function nop(): u32 {
 }
 
 /** For a machine with one side-set pin that every instruction sets. It leaves room for a delay of up to 15. */
-export function side(level: Level): u32 {
-  return level << 12;
+export const enum Side {
+  Low = 0,
+  High = 1 << 12,
 }
 
 /** For a machine with one optional side-set pin. It leaves room for a delay of up to 7. */

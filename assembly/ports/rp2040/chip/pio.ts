@@ -94,15 +94,10 @@ export function bypassSynchronisers(pio: Pio, pins: u32): void {
   write32(pio + Offset.InputSyncBypass, pins);
 }
 
-/** A state machine. The object is only a number, so a call compiles to a few loads and stores. */
+/** A state machine. The object is only its block's address plus its number, so a call compiles to a few stores. */
 @final
 @unmanaged
 export class Machine {
-  @inline
-  static of(pio: Pio, index: u32): Machine {
-    return changetype<Machine>(pio + index);
-  }
-
   @inline
   get txFifo(): u32 {
     return this.pio + Offset.TxFifo + 4 * this.index;

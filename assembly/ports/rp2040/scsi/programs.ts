@@ -12,7 +12,7 @@ import {
   set,
   shiftIn,
   shiftOut,
-  side,
+  Side,
   wait,
   waitForFlag,
   When,
@@ -50,8 +50,8 @@ export const enum Flag {
   Never,
 }
 
-const REQ_ON = side(Level.Low);
-export const REQ_OFF = side(Level.High);
+const REQ_ON: u32 = Side.Low;
+export const REQ_OFF: u32 = Side.High;
 
 /** One handshake for each word from the core, in either direction. The answer is the data pins at ACK. */
 const BYTE: StaticArray<u32> = [

@@ -3,7 +3,6 @@ import { connectPin, Pad, Role } from "../chip/gpio";
 import {
   delay,
   jmp,
-  Level,
   mov,
   nop,
   Operand,
@@ -11,7 +10,7 @@ import {
   set,
   shiftIn,
   shiftOut,
-  side,
+  Side,
   When,
 } from "../chip/pio-assembler";
 import { inPins, loadProgram, Machine, outPins, setPins, sidePin } from "../chip/pio";
@@ -36,8 +35,8 @@ export const enum Step {
 /** The count of what to receive takes 28 bits of a word, since the end bit of a data block takes the other 4. */
 export const COUNT_BITS: u32 = 28;
 
-const CLOCK_LOW = side(Level.Low);
-const CLOCK_HIGH = side(Level.High);
+const CLOCK_LOW: u32 = Side.Low;
+const CLOCK_HIGH: u32 = Side.High;
 
 /**
  * Sends so many clocks' worth, then receives frames of so many clocks' worth, each after a start bit. A clock takes
