@@ -57,7 +57,7 @@ export async function buildBoard(board) {
 }
 
 /** @returns {void} */
-function requireCompiler() {
+export function requireCompiler() {
   if (!spawnSync(`${TOOLS}gcc`, ["--version"]).error) return;
   console.error(`the board build needs ${TOOLS}gcc; on Debian or Ubuntu: sudo apt install gcc-arm-none-eabi`);
   process.exit(1);

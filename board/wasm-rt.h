@@ -50,7 +50,14 @@ typedef struct {
 } wasm_rt_memory_t;
 extern u8 linear_memory[];
 
-#define AT(type, address, offset) (*(type __attribute__((may_alias)) *)(linear_memory + (address) + (offset)))
+// Hiding the sum makes the compiler keep one pointer for an object, and not load a constant for each of its fields.
+INLINE u8 *object_at(u32 address) {
+  u8 *object = linear_memory + address;
+  if (!__builtin_constant_p(address)) __asm__("" : "+l"(object));
+  return object;
+}
+
+#define AT(type, address, offset) (*(type __attribute__((may_alias)) *)(object_at(address) + (offset)))
 typedef u64 __attribute__((aligned(4))) word_pair;
 
 #define i32_load(a, o) AT(u32, a, o)

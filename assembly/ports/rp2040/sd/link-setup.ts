@@ -1,18 +1,6 @@
 // The PIO program and the pins of the SD bus.
 import { connectPin, Pad, Role } from "../chip/gpio";
-import {
-  delay,
-  jmp,
-  mov,
-  nop,
-  Operand,
-  pushIfFull,
-  set,
-  shiftIn,
-  shiftOut,
-  Side,
-  When,
-} from "../chip/pio-assembler";
+import { delay, jmp, mov, nop, Operand, pushIfFull, set, shiftIn, shiftOut, Side, When } from "../chip/pio-assembler";
 import { inPins, loadProgram, Machine, outPins, setPins, sidePin } from "../chip/pio";
 import { CARD_PIO, cardCommand, cardData, Pin } from "../wiring";
 
