@@ -70,12 +70,13 @@ export function install() {
  * Compiles the firmware for one of the targets of asconfig.json.
  * @param {string} target
  * @param {string[]} [options] further compiler options
+ * @param {string} [entry]
  * @returns {void}
  */
-export function compileFirmware(target, options = []) {
+export function compileFirmware(target, options = [], entry = "assembly/index.ts") {
   run(process.execPath, [
     "node_modules/assemblyscript/bin/asc.js",
-    "assembly/index.ts",
+    entry,
     "--target",
     target,
     "--transform",

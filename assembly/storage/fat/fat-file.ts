@@ -1,3 +1,4 @@
+import { port } from "../../ports";
 import { Io } from "../../ports/port";
 import { Bytes } from "../../support/bytes";
 import { log } from "../../support/log";
@@ -197,7 +198,9 @@ export class FatFile extends File {
       const step = min(offset - entry.validSize, ZERO_STEP_BYTES);
       this.chain.transfer(Transfer.Zero, entry.validSize, 0, step as i32);
       entry.validSize += step;
-      if (step == ZERO_STEP_BYTES) this.system.record(entry, this.chain);
+      if (step < ZERO_STEP_BYTES) break;
+      this.system.record(entry, this.chain);
+      if (port.resetPending()) this.cache.fail();
     }
     this.chain.transfer(Transfer.Append, offset, from.address, from.length);
     if (!this.cache.ok) return;

@@ -2,19 +2,20 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { root, run, step } from "../../../host-sim/setup/steps.js";
+import { compileFirmware, root, step } from "../../../host-sim/setup/steps.js";
 import type { Card } from "../../../host-sim/storage/card.js";
 import { StorageDevice } from "../../../host-sim/storage/storage-device.js";
 
 const IO = ["Ok", "NoCard", "Failed", "ReadOnly", "Full", "NotFound"] as const;
 const MODES = { read: 0, update: 1, create: 2 };
+const LINES = 0x4000_0000;
 const CONSOLE = 0x4000_0040;
 const STORAGE = 0x4000_0100;
 const OUTPUT = "build/storage-probe.wasm";
 const ENTRY = "tests/storage/probe/firmware.ts";
 
 await step(OUTPUT, [ENTRY, "assembly/storage", "assembly/ports", "assembly/support", "asconfig.json"], () =>
-  run(process.execPath, ["node_modules/assemblyscript/bin/asc.js", ENTRY, "--target", "checked", "--outFile", OUTPUT]),
+  compileFirmware("checked", ["--outFile", OUTPUT], ENTRY),
 );
 const module = new WebAssembly.Module(readFileSync(join(root, OUTPUT)));
 
@@ -23,6 +24,8 @@ export class Probe {
   readonly calls;
   readonly buffer: Buffer;
   mounted = false;
+  /** The SCSI bus, as the firmware sees it. */
+  lines = 0;
   private console: number[] = [];
 
   /** `extents` is the size of the pool, if not the simulator's. */
@@ -31,7 +34,7 @@ export class Probe {
     private readonly extents = 0,
   ) {
     const mmio = {
-      read32: (address: number) => this.device.read32(address - STORAGE),
+      read32: (address: number) => (address === LINES ? this.lines : this.device.read32(address - STORAGE)),
       write32: (address: number, value: number) =>
         address === CONSOLE ? this.console.push(value) : this.device.write32(address - STORAGE, value),
     };
