@@ -42,3 +42,15 @@ export const LOG_BUFFER_BYTES: i32 = FULL_BUS ? 16 * 1024 : 1024;
 export const MAX_LOG_FILE_BYTES: i32 = 1024 * 1024;
 /** The most heap that making one drive takes. */
 export const DRIVE_HEAP_BYTES: i32 = FULL_BUS ? 100 * 1024 : 9 * 1024;
+
+/** All mode pages of one drive together. */
+export const MAX_MODE_BYTES: i32 = 256;
+/** One of the two copies in an image's .saved file. This is part of the format. */
+export const SAVED_SLOT_BYTES: i32 = 2048;
+/** What READ BUFFER and WRITE BUFFER reach. */
+export const DATA_BUFFER_BYTES: i32 = FULL_BUS ? 16384 : 1024;
+export const ECHO_BUFFER_BYTES: i32 = FULL_BUS ? 4096 : 128;
+/** Entries of a disk's grown defect list. */
+export const MAX_GROWN_DEFECTS: i32 = 64;
+/** Blocks of one disk that WRITE LONG has made unreadable. */
+export const MAX_FLAWED_BLOCKS: i32 = 16;

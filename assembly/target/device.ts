@@ -48,7 +48,7 @@ export abstract class Device {
   readonly queue: TaskQueue = new TaskQueue();
   /** Replies are made here. */
   readonly firstBuffer: Bytes = FULL_BUS ? Bytes.allocate(CHUNK_BYTES) : FIRST_BUFFER;
-  readonly stream: Stream;
+  readonly stream!: Stream;
 
   constructor(
     readonly profile: Profile,

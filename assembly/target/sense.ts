@@ -13,6 +13,8 @@ export const enum Sense {
   WriteError = 0x03_0c00,
   UnrecoveredReadError = 0x03_1100,
   MediumFormatCorrupted = 0x03_3100,
+  NoDefectSpareLocation = 0x04_3200,
+  SelfTestFailure = 0x04_3e03,
   InternalTargetFailure = 0x04_4400,
 
   ParameterListLengthError = 0x05_1a00,
@@ -22,6 +24,7 @@ export const enum Sense {
   LunNotSupported = 0x05_2500,
   InvalidFieldInParameterList = 0x05_2600,
   ParameterValueInvalid = 0x05_2602,
+  InvalidReleaseOfPersistentReservation = 0x05_2604,
   CommandSequenceError = 0x05_2c00,
   SavingNotSupported = 0x05_3900,
   InvalidBitsInIdentify = 0x05_3d00,
@@ -44,6 +47,8 @@ export const enum Sense {
   WriteProtected = 0x07_2700,
   SpaceAllocationFailed = 0x07_2707,
 
+  CommandAborted = 0x0b_0000,
+  EchoBufferOverwritten = 0x0b_3f0f,
   MessageError = 0x0b_4300,
   ReselectFailure = 0x0b_4500,
   ParityError = 0x0b_4700,
@@ -57,6 +62,12 @@ export const enum Sense {
   OverlappedCommands = 0x0b_4e00,
 
   MiscompareDuringVerify = 0x0e_1d00,
+}
+
+/** The top byte of a Sense. */
+export const enum SenseKey {
+  HardwareError = 0x04,
+  AbortedCommand = 0x0b,
 }
 
 /** The bits beside the sense key. */

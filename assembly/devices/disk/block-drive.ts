@@ -1,0 +1,91 @@
+import { port } from "../../ports";
+import { Io } from "../../ports/port";
+import { ImageSet } from "../../storage/image-set";
+import { File } from "../../storage/volume";
+import { Bytes } from "../../support/bytes";
+import { CommandTable } from "../../target/command";
+import { SCRATCH } from "../../target/device";
+import { Drive } from "../../target/drive";
+import { DriveProfile } from "../../target/drive-profile";
+import { Counter } from "../../target/log-pages";
+import { Sense } from "../../target/sense";
+import { Settings } from "../../target/settings";
+import { Task } from "../../target/task";
+
+const oneBlock = new Bytes();
+const scratchPart = new Bytes();
+
+export function blockDriveOf(task: Task): BlockDrive {
+  return changetype<BlockDrive>(task.device);
+}
+
+/** The first `length` bytes of SCRATCH. */
+export function scratch(length: i32): Bytes {
+  return scratchPart.pointAt(SCRATCH, 0, length);
+}
+
+/** A drive whose medium is a row of equal blocks. */
+export abstract class BlockDrive extends Drive {
+  readonly file: File;
+  blockSize: u32 = 0;
+  blocks: u64 = 0;
+  /** The extent of the running command, in bytes of the medium. */
+  start: u64 = 0;
+  extentBytes: u64 = 0;
+
+  constructor(model: DriveProfile, settings: Settings, commands: CommandTable, images: ImageSet) {
+    super(model, settings, commands, images);
+    this.file = images.volume.newFile();
+  }
+
+  /** Whole blocks, from a byte offset in the medium. */
+  readMedium(offset: u64, into: Bytes): Io {
+    return this.file.read(offset, into);
+  }
+
+  /** Reads the first block and the last. */
+  passesSelfTest(): bool {
+    if (!super.passesSelfTest()) return false;
+    if (!this.file.isOpen) return true;
+    const byte = scratch(1);
+    return this.file.read(0, byte) == Io.Ok && this.file.read(this.file.size - 1, byte) == Io.Ok;
+  }
+
+  /** Makes these blocks the running command's, or fails it. */
+  setExtent(task: Task, block: u64, count: u64): bool {
+    if (block >= this.blocks || count > this.blocks - block) {
+      task.fail(Sense.LbaOutOfRange).withInformation(max(block, this.blocks));
+      return false;
+    }
+    this.start = block * this.blockSize;
+    this.extentBytes = count * this.blockSize;
+    return true;
+  }
+
+  /** Gives the bytes that were read. If they are not all, the task has failed with the block that is at fault. */
+  read(task: Task, offset: u64, into: Bytes): i32 {
+    return this.readMedium(offset, into) == Io.Ok ? into.length : this.reread(task, offset, into);
+  }
+
+  /** As much of the extent from `done` on as fits in SCRATCH. Null at its end, and if the task cannot go on. */
+  nextPiece(task: Task, done: u64): Bytes | null {
+    if (done >= this.extentBytes || task.failed) return null;
+    if (port.resetPending()) {
+      task.fail(Sense.CommandAborted);
+      return null;
+    }
+    const most = SCRATCH.length - (SCRATCH.length % this.blockSize);
+    return scratch(min<u64>(this.extentBytes - done, most) as i32);
+  }
+
+  private reread(task: Task, offset: u64, into: Bytes): i32 {
+    for (let at = 0; at < into.length; at += this.blockSize) {
+      const io = this.readMedium(offset + at, oneBlock.pointAt(into, at, this.blockSize));
+      if (io == Io.Ok) continue;
+      this.failIo(task, io, false).withInformation((offset + at) / this.blockSize);
+      return at;
+    }
+    this.count(Counter.Rereads);
+    return into.length;
+  }
+}

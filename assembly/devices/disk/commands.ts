@@ -1,0 +1,79 @@
+// The command tables of a disk. The rows that hosts use most come first.
+import { Command, CommandTable, Rule } from "../../target/command";
+import { succeed, TEST_UNIT_READY } from "../../target/drive-commands";
+import { cdbLength, Opcode } from "../../target/opcodes";
+import { Standard } from "../../target/profile";
+import { Handler } from "../../target/task";
+import { getLbaStatus, readCapacity16 } from "./capacity";
+import { startStopUnit } from "./motor";
+import { preFetch, READ_10, READ_6, READ_COMMANDS, readBlocks, READS, verify } from "./read";
+import { compareAndWrite, orWrite, synchronizeCache, writeAndVerify, writeBlocks, writeSame } from "./write";
+
+const enum ServiceAction {
+  ReadCapacity16 = 0x10,
+  GetLbaStatus = 0x12,
+}
+
+const WRITES: Rule = Rule.NeedsMedium | Rule.Writes;
+
+/** The bits of byte 1. */
+const enum Flags {
+  DpoFua = 0x18,
+  /** With FUA_NV, which has nothing to do. */
+  DpoFuaNv = 0x1a,
+  DpoByteCheck = 0x12,
+  Immediate = 0x02,
+  SyncNvImmediate = 0x06,
+}
+
+/** A row with an address, a length and a group number, in a CDB of the opcode's size. Only at boot. */
+function extentRow(opcode: Opcode, handler: Handler, rules: Rule, flags: u32, since: Standard): Command {
+  const usage = new StaticArray<u8>(cdbLength(opcode) - 2).fill(0xff);
+  usage[0] = flags as u8;
+  usage[usage.length == 8 ? 5 : usage.length - 1] = 0x1f;
+  return new Command(opcode, handler, rules, usage).from(since);
+}
+
+const ACTION_IN_USAGE: StaticArray<u8> = [
+  0x1f, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x01,
+];
+
+// prettier-ignore
+export const DISK_COMMANDS = new CommandTable([
+  TEST_UNIT_READY,
+  extentRow(Opcode.Read10, readBlocks, READS, Flags.DpoFuaNv, Standard.Spc3),
+  READ_10,
+  extentRow(Opcode.Write10, writeBlocks, WRITES, Flags.DpoFuaNv, Standard.Spc3),
+  new Command(Opcode.Write10, writeBlocks, WRITES, [Flags.DpoFua as u8, 0xff, 0xff, 0xff, 0xff, 0, 0xff, 0xff]),
+  READ_6,
+  new Command(Opcode.Write6, writeBlocks, WRITES, [0x1f, 0xff, 0xff, 0xff]),
+  extentRow(Opcode.Read16, readBlocks, READS, Flags.DpoFuaNv, Standard.Spc3),
+  extentRow(Opcode.Write16, writeBlocks, WRITES, Flags.DpoFuaNv, Standard.Spc3),
+  extentRow(Opcode.Read12, readBlocks, READS, Flags.DpoFuaNv, Standard.Spc3),
+  extentRow(Opcode.Write12, writeBlocks, WRITES, Flags.DpoFuaNv, Standard.Spc3),
+  extentRow(Opcode.SynchronizeCache10, synchronizeCache, Rule.NeedsMedium, Flags.SyncNvImmediate, Standard.Scsi2),
+  extentRow(Opcode.SynchronizeCache16, synchronizeCache, Rule.NeedsMedium, Flags.SyncNvImmediate, Standard.Spc3),
+  extentRow(Opcode.WriteAndVerify10, writeAndVerify, WRITES, Flags.DpoByteCheck, Standard.Scsi1),
+  extentRow(Opcode.WriteAndVerify12, writeAndVerify, WRITES, Flags.DpoByteCheck, Standard.Spc3),
+  extentRow(Opcode.WriteAndVerify16, writeAndVerify, WRITES, Flags.DpoByteCheck, Standard.Spc3),
+  extentRow(Opcode.Verify12, verify, READS, Flags.DpoByteCheck, Standard.Spc3),
+  extentRow(Opcode.Verify16, verify, READS, Flags.DpoByteCheck, Standard.Spc3),
+  extentRow(Opcode.PreFetch16, preFetch, READS, Flags.Immediate, Standard.Spc3),
+  extentRow(Opcode.WriteSame10, writeSame, WRITES, 0, Standard.Spc),
+  extentRow(Opcode.WriteSame16, writeSame, WRITES, 0, Standard.Spc3),
+  extentRow(Opcode.OrWrite16, orWrite, WRITES, Flags.DpoFuaNv, Standard.Spc3),
+  new Command(Opcode.CompareAndWrite, compareAndWrite, WRITES,
+    [Flags.DpoFuaNv as u8, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0, 0, 0, 0xff, 0x1f]).from(Standard.Spc3),
+  new Command(Opcode.ServiceActionIn16, readCapacity16, Rule.NeedsMedium | Rule.PassesPersistent, ACTION_IN_USAGE)
+    .action(ServiceAction.ReadCapacity16).from(Standard.Spc3),
+  new Command(Opcode.ServiceActionIn16, getLbaStatus, READS, ACTION_IN_USAGE)
+    .action(ServiceAction.GetLbaStatus).from(Standard.Spc3),
+  new Command(Opcode.StartStopUnit, startStopUnit, Rule.None, [0x01, 0, 0x0f, 0xf7]).from(Standard.Spc),
+  new Command(Opcode.StartStopUnit, startStopUnit, Rule.None, [0x01, 0, 0, 0x03]),
+], READ_COMMANDS);
+
+/** Drivers that were written for removable disks lock every disk, and give up if they cannot. */
+// prettier-ignore
+export const GENERIC_DISK_COMMANDS = new CommandTable([
+  new Command(Opcode.PreventAllowMediumRemoval, succeed, Rule.None, [0, 0, 0, 0x01]),
+], DISK_COMMANDS);

@@ -1,0 +1,57 @@
+import { ImageSet } from "../../storage/image-set";
+import { APPLE_PAGE, CONTROL_PAGE, DISCONNECT_RECONNECT_PAGE } from "../../target/common-pages";
+import { CommandTable } from "../../target/command";
+import { Device } from "../../target/device";
+import { Identity } from "../../target/drive-profile";
+import {
+  NON_MEDIUM_ERRORS_PAGE,
+  READ_ERRORS_PAGE,
+  VERIFY_ERRORS_PAGE,
+  WRITE_ERRORS_PAGE,
+} from "../../target/log-pages";
+import { BusAbilities, Standard } from "../../target/profile";
+import { Settings } from "../../target/settings";
+import { SERIAL_NUMBER_PAGE } from "../../target/vital-pages";
+import { imagePath } from "../../target/drive";
+import { DISK_COMMANDS } from "./commands";
+import { Disk } from "./disk";
+import { DiskModel } from "./disk-model";
+import {
+  CACHING_PAGE,
+  ERROR_RECOVERY_PAGE,
+  FORMAT_PAGE,
+  GENERIC_OPERATING_PAGE,
+  GEOMETRY_PAGE,
+  VERIFY_RECOVERY_PAGE,
+  VMS_ERROR_RECOVERY_PAGE,
+} from "./pages";
+
+/** A model of disk. It starts with the pages of a plain SCSI-2 drive. */
+export class DiskProfile extends DiskModel {
+  commands: CommandTable = DISK_COMMANDS;
+
+  constructor(name: string, standard: Standard, bus: BusAbilities, identity: Identity) {
+    super(name, standard, bus, identity);
+    this.saves = true;
+    this.vitalPages = [SERIAL_NUMBER_PAGE];
+    this.logPages = [WRITE_ERRORS_PAGE, READ_ERRORS_PAGE, VERIFY_ERRORS_PAGE, NON_MEDIUM_ERRORS_PAGE];
+    this.modePages = [
+      VMS_ERROR_RECOVERY_PAGE,
+      ERROR_RECOVERY_PAGE,
+      DISCONNECT_RECONNECT_PAGE,
+      FORMAT_PAGE,
+      GEOMETRY_PAGE,
+      VERIFY_RECOVERY_PAGE,
+      CACHING_PAGE,
+      CONTROL_PAGE,
+      APPLE_PAGE,
+      GENERIC_OPERATING_PAGE,
+    ];
+  }
+
+  create(settings: Settings, images: ImageSet): Device | null {
+    const disk = new Disk(this, settings, this.commands, images);
+    images.pathAt(0, imagePath.clear());
+    return disk.load(imagePath) ? disk : null;
+  }
+}

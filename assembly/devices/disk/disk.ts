@@ -1,0 +1,195 @@
+import { port } from "../../ports";
+import { Io } from "../../ports/port";
+import { ImageSet } from "../../storage/image-set";
+import { OpenMode } from "../../storage/volume";
+import { Bytes } from "../../support/bytes";
+import { crc32 } from "../../support/crc32";
+import { MAX_BLOCK_BYTES } from "../../support/limits";
+import { log } from "../../support/log";
+import { Text } from "../../support/text";
+import { CommandTable } from "../../target/command";
+import { Counter } from "../../target/log-pages";
+import { FormatField, MediumFormat } from "../../target/medium-format";
+import { Opcode } from "../../target/opcodes";
+import { SavedRecord, Section } from "../../target/saved-record";
+import { Sense } from "../../target/sense";
+import { Quirk, Setting, Settings } from "../../target/settings";
+import { Task } from "../../target/task";
+import { BlockDrive, scratch } from "./block-drive";
+import { BlockList, Flaw } from "./defects";
+import { DiskModel } from "./disk-model";
+import { Geometry } from "./geometry";
+
+/** The device-specific byte of the mode header: the DPO and FUA bits are understood. */
+const DPO_FUA: u32 = 0x10;
+const START_DELAY_PER_ID_US: u64 = 12_000_000;
+
+const oneBlock = new Bytes();
+
+export function diskOf(task: Task): Disk {
+  return changetype<Disk>(task.device);
+}
+
+/** A direct-access device on one image file. */
+export class Disk extends BlockDrive {
+  readonly geometry: Geometry = new Geometry();
+  readonly grownDefects: BlockList = BlockList.ofGrownDefects();
+  /** The blocks that read as errors until they are written again. */
+  readonly flaws: BlockList = BlockList.ofFlaws();
+  /** A write has mended a flaw that the saved record still has. */
+  flawsMended: bool = false;
+  /** Why the spindle does not turn, or None. */
+  motor: Sense = Sense.None;
+  /** It has turned since power-on, so the saved pages have been read. */
+  hasSpun: bool = true;
+  /** Page 08h, WCE. Without it every write goes through the host's cache too. */
+  writeCache: bool = true;
+  /** What the running command has learnt from the earlier parts of its data. */
+  listHeader: u32 = 0;
+  listDetail: u32 = 0;
+
+  constructor(
+    readonly diskModel: DiskModel,
+    settings: Settings,
+    commands: CommandTable,
+    images: ImageSet,
+  ) {
+    super(diskModel, settings, commands, images);
+    this.blockSize = settings.on(Setting.BlockSize) ? settings.get(Setting.BlockSize) : diskModel.blockSize;
+    if (settings.on(Setting.MotorStart)) this.motor = Sense.StartUnitRequired;
+    else if (settings.on(Setting.DelayMotorStart)) this.motor = Sense.BecomingReady;
+    this.hasSpun = !settings.on(Setting.MotorStart);
+  }
+
+  /** Makes an image the medium, or logs why it cannot be. */
+  load(path: Text): bool {
+    this.unload();
+    const problem = this.open(path);
+    if (problem) {
+      this.file.close();
+      log.write(log.error().addText(path).add(": ").add(problem));
+      return false;
+    }
+    this.blocks = this.file.size / this.blockSize;
+    this.geometry.fit(this.blocks, this.settings, this.diskModel.cylinders, this.diskModel.heads);
+    this.openRecord(path);
+    this.dropStaleFlaws();
+    return true;
+  }
+
+  unload(): void {
+    this.file.close();
+    this.blocks = this.grownDefects.length = this.flaws.length = 0;
+  }
+
+  readiness(): Sense {
+    if (!this.file.isOpen || !this.images.volume.present()) return Sense.MediumNotPresent;
+    if (this.motor != Sense.None && this.startsNow()) this.motor = Sense.None;
+    return this.motor;
+  }
+
+  writeProtected(): bool {
+    return super.writeProtected() || (this.file.isOpen && !this.file.writable);
+  }
+
+  describe(format: MediumFormat): void {
+    format.deviceSpecific = this.isLegacy ? 0 : DPO_FUA;
+    format.blocks = this.blocks;
+    format.blockSize = this.blockSize;
+  }
+
+  /** The image fixes the format. To pretend to another block size would make the host write in the wrong places. */
+  objection(wanted: MediumFormat): FormatField {
+    if (wanted.blockSize && wanted.blockSize != this.blockSize) {
+      const line = log.warning().add("ID ").addNumber(this.settings.get(Setting.ID));
+      log.write(line.add(": the host wants another block size; set BlockSize=").addNumber(wanted.blockSize));
+      return FormatField.BlockSize;
+    }
+    if (this.model.forgivesModeLists) return FormatField.None;
+    if (wanted.density) return FormatField.Density;
+    if (wanted.mediumType && !this.model.removable) return FormatField.MediumType;
+    return wanted.blocks && wanted.blocks != this.blocks ? FormatField.Blocks : FormatField.None;
+  }
+
+  readMedium(offset: u64, into: Bytes): Io {
+    if (this.flaws.length && this.flaws.touches(offset / this.blockSize, (offset + into.length) / this.blockSize)) {
+      return Io.Failed;
+    }
+    return this.file.read(offset, into);
+  }
+
+  /** Gives the bytes that were written. If they are not all, the task has failed with the block that is at fault. */
+  write(task: Task, offset: u64, from: Bytes): i32 {
+    const io = this.file.write(offset, from);
+    const length = io == Io.Ok ? from.length : this.rewrite(task, offset, from, io);
+    this.count(Counter.BytesWritten, length);
+    if (this.flaws.length && this.flaws.remove(offset / this.blockSize, (offset + length) / this.blockSize)) {
+      this.flawsMended = true;
+    }
+    return length;
+  }
+
+  protected restore(cause: Sense): void {
+    super.restore(cause);
+    if (this.motor == Sense.StartUnitRequired && this.restartsByItself) this.motor = Sense.None;
+  }
+
+  protected loadSections(record: SavedRecord): void {
+    if (record.find(Section.GrownDefects)) this.grownDefects.load(record.section, this.blocks);
+    if (record.find(Section.FlawedBlocks)) this.flaws.load(record.section, this.blocks);
+  }
+
+  protected storeSections(record: SavedRecord): void {
+    record.add(Section.GrownDefects, this.grownDefects.bytes, this.grownDefects.length);
+    record.add(Section.FlawedBlocks, this.flaws.bytes, this.flaws.length);
+  }
+
+  /** Hosts that stop a disk, as Macs do before a restart, do not all start it again. */
+  private get restartsByItself(): bool {
+    return !this.model.strictCdb && !this.settings.on(Setting.MotorStart);
+  }
+
+  private startsNow(): bool {
+    if (this.motor == Sense.BecomingReady)
+      return port.micros() >= START_DELAY_PER_ID_US * this.settings.get(Setting.ID);
+    const task = this.queue.running;
+    const onlyAsks = task != null && task.cdb[0] == Opcode.TestUnitReady;
+    return this.restartsByItself && (!onlyAsks || this.settings.hasQuirk(Quirk.Apple));
+  }
+
+  private open(path: Text): string | null {
+    if (this.blockSize > (MAX_BLOCK_BYTES as u32)) return "its blocks are larger than 8192 bytes";
+    const io = this.file.open(path, this.settings.on(Setting.WriteProtect) ? OpenMode.Read : OpenMode.Update);
+    if (io != Io.Ok) return io == Io.NotFound ? "there is no such file" : "it cannot be opened";
+    if (this.file.size == 0) return "the image is empty";
+    return this.file.size < this.blockSize ? "the image is shorter than one block" : null;
+  }
+
+  /** A block whose data has changed behind the record's back, as when the user replaces the image, is sound. */
+  private dropStaleFlaws(): void {
+    const flaws = this.flaws;
+    const data = scratch(this.blockSize);
+    for (let at = flaws.length - Flaw.Bytes; at >= 0; at -= Flaw.Bytes) {
+      const block = flaws.bytes.be64(at);
+      if (this.file.read(block * this.blockSize, data) != Io.Ok) continue;
+      if (crc32(data, 0, data.length) != flaws.bytes.be32(at + Flaw.TrueCheck)) flaws.remove(block, block + 1);
+    }
+  }
+
+  /** A card may report an error late. Unless the earlier blocks prove safe, the command has failed at its first. */
+  private rewrite(task: Task, offset: u64, from: Bytes, io: Io): i32 {
+    if (offset > this.start && (io == Io.NoCard || this.file.commit() != Io.Ok)) {
+      this.failIo(task, io, true).withInformation(this.start / this.blockSize);
+      return 0;
+    }
+    for (let at = 0; at < from.length; at += this.blockSize) {
+      io = this.file.write(offset + at, oneBlock.pointAt(from, at, this.blockSize));
+      if (io == Io.Ok) io = this.file.commit();
+      if (io == Io.Ok) continue;
+      this.failIo(task, io, true).withInformation((offset + at) / this.blockSize);
+      return at;
+    }
+    this.count(Counter.Rewrites);
+    return from.length;
+  }
+}

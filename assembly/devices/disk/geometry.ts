@@ -1,0 +1,52 @@
+import { Setting, Settings } from "../../target/settings";
+
+const MOST_CYLINDERS: u64 = 0xff_ffff;
+/** The limits of a PC's BIOS. */
+const BIOS_SECTORS: u32 = 63;
+const BIOS_HEADS: u32 = 255;
+const BIOS_CYLINDERS: u64 = 1024;
+const EXACT_FIT_HEADS: u32 = 16;
+const FEWEST_SECTORS: u32 = 8;
+const FEWEST_MODEL_SECTORS: u64 = 32;
+
+/** The cylinders, heads and sectors that a disk claims. A part of a cylinder at the end is left out. */
+@final
+export class Geometry {
+  cylinders: u32 = 0;
+  heads: u32 = 0;
+  sectors: u32 = 0;
+
+  /** The user's figures come first, then those of the model, where it has them. */
+  fit(blocks: u64, settings: Settings, modelCylinders: u32, modelHeads: u32): void {
+    const heads = min(settings.get(Setting.HeadsPerCylinder), BIOS_HEADS);
+    const sectors = min<u32>(settings.get(Setting.SectorsPerTrack), u16.MAX_VALUE);
+    let mostCylinders = MOST_CYLINDERS;
+    if (modelHeads && !heads && !sectors) {
+      const perTrack = blocks / (modelCylinders * modelHeads);
+      this.heads = modelHeads;
+      this.sectors = min<u64>(max(perTrack, FEWEST_MODEL_SECTORS), u16.MAX_VALUE) as u32;
+      if (perTrack == this.sectors) mostCylinders = modelCylinders;
+    } else if (!this.fitExactly(blocks, heads, sectors)) {
+      this.heads = heads ? heads : BIOS_HEADS;
+      this.sectors = sectors ? sectors : BIOS_SECTORS;
+    }
+    this.cylinders = min(max<u64>(blocks / (this.heads * this.sectors), 1), mostCylinders) as u32;
+  }
+
+  blockAt(cylinder: u32, head: u32, sector: u32): u64 {
+    return ((cylinder as u64) * this.heads + head) * this.sectors + sector;
+  }
+
+  /** Looks for whole cylinders that leave no block over. A figure that is not 0 is given. */
+  private fitExactly(blocks: u64, heads: u32, sectors: u32): bool {
+    for (let s = sectors ? sectors : BIOS_SECTORS; s >= (sectors ? sectors : FEWEST_SECTORS); s--) {
+      for (let h = heads ? heads : EXACT_FIT_HEADS; h >= max<u32>(heads, 1); h--) {
+        if (blocks > BIOS_CYLINDERS * h * s || blocks % (h * s)) continue;
+        this.heads = h;
+        this.sectors = s;
+        return true;
+      }
+    }
+    return false;
+  }
+}

@@ -1,0 +1,153 @@
+// The disks that the firmware can be.
+import {
+  APPLE_PAGE,
+  CONTROL_PAGE,
+  DISCONNECT_RECONNECT_PAGE,
+  SPC3_CONTROL_PAGE,
+  SPC_CONTROL_PAGE,
+} from "../../target/common-pages";
+import { Identity } from "../../target/drive-profile";
+import { ModePage } from "../../target/mode-pages";
+import { BusAbilities, Period, Standard } from "../../target/profile";
+import { IDENTIFICATION_PAGE, SERIAL_NUMBER_PAGE } from "../../target/vital-pages";
+import { BLOCK_LIMITS_PAGE, CHARACTERISTICS_PAGE } from "./capacity";
+import { GENERIC_DISK_COMMANDS } from "./commands";
+import { DiskProfile } from "./disk-profile";
+import {
+  ERROR_RECOVERY_PAGE,
+  FORMAT_PAGE,
+  GEOMETRY_PAGE,
+  IBM_VENDOR_PAGE,
+  INFORMATIONAL_EXCEPTIONS_PAGE,
+  LONG_CACHING_PAGE,
+  NOTCH_PAGE,
+  PORT_CONTROL_PAGE,
+  POWER_CONDITION_PAGE,
+  SEAGATE_OPERATING_PAGE,
+  VERIFY_RECOVERY_PAGE,
+  VMS_ERROR_RECOVERY_PAGE,
+} from "./pages";
+
+/** What the letters after a Barracuda's number stand for. */
+export const enum Interface {
+  Narrow = 0,
+  Wide = 1,
+  Differential = 2,
+}
+
+const enum Version {
+  Sam3 = 0x0060,
+  Spc3 = 0x0300,
+  Sbc3 = 0x04c0,
+  Spi3 = 0x0ae0,
+}
+
+const NON_ROTATING: u32 = 1;
+
+const BARRACUDA_PAGES: StaticArray<ModePage> = [
+  VMS_ERROR_RECOVERY_PAGE,
+  ERROR_RECOVERY_PAGE,
+  DISCONNECT_RECONNECT_PAGE,
+  FORMAT_PAGE,
+  GEOMETRY_PAGE,
+  VERIFY_RECOVERY_PAGE,
+  LONG_CACHING_PAGE,
+  CONTROL_PAGE,
+  APPLE_PAGE,
+  SEAGATE_OPERATING_PAGE,
+];
+
+function queuingBus(): BusAbilities {
+  const bus = new BusAbilities();
+  bus.tagged = bus.linked = true;
+  return bus;
+}
+
+function ultra160Bus(): BusAbilities {
+  const bus = queuingBus();
+  bus.wide = bus.ultra160 = true;
+  bus.minLvdPeriod = Period.Fast40;
+  bus.maxOffset = 127;
+  return bus;
+}
+
+/** A SCSI-2 disk that forgives what old hosts get wrong. */
+export function genericDisk(): DiskProfile {
+  const disk = new DiskProfile("generic", Standard.Scsi2, queuingBus(), new Identity("BUSFREE", "HARD DISK", "1.0"));
+  // The oldest versions of Apple's HD SC Setup know a drive by these strings, and the later ones by page 30h.
+  disk.appleIdentity = new Identity(" SEAGATE", "          ST225N", "1.0");
+  disk.commands = GENERIC_DISK_COMMANDS;
+  disk.unitAttention = false;
+  disk.forgivesModeLists = true;
+  return disk;
+}
+
+/** A wide SPC-3 and SBC-3 disk. */
+export function modernDisk(): DiskProfile {
+  const disk = new DiskProfile("modern", Standard.Spc3, ultra160Bus(), new Identity("BUSFREE", "MODERN DISK", "1.0"));
+  disk.strictCdb = disk.namesResetCause = true;
+  disk.rotationRate = NON_ROTATING;
+  disk.inquiryBytes = 96;
+  disk.versionDescriptors = [Version.Sam3 as u16, Version.Spi3 as u16, Version.Spc3 as u16, Version.Sbc3 as u16];
+  disk.vitalPages = [SERIAL_NUMBER_PAGE, IDENTIFICATION_PAGE, BLOCK_LIMITS_PAGE, CHARACTERISTICS_PAGE];
+  disk.modePages = [
+    VMS_ERROR_RECOVERY_PAGE,
+    ERROR_RECOVERY_PAGE,
+    DISCONNECT_RECONNECT_PAGE,
+    FORMAT_PAGE,
+    GEOMETRY_PAGE,
+    VERIFY_RECOVERY_PAGE,
+    LONG_CACHING_PAGE,
+    SPC3_CONTROL_PAGE,
+    INFORMATIONAL_EXCEPTIONS_PAGE,
+    APPLE_PAGE,
+  ];
+  return disk;
+}
+
+/** Seagate's Barracuda 4LP. The ST34371 has 10 heads, and the ST32171 has 5. */
+export function barracuda(name: string, heads: u32, kind: Interface): DiskProfile {
+  const bus = queuingBus();
+  bus.scam = true;
+  bus.wide = (kind & Interface.Wide) != 0;
+  bus.differential = (kind & Interface.Differential) != 0;
+  const disk = new DiskProfile(name, Standard.Scsi2, bus, new Identity("SEAGATE", name, "0280"));
+  disk.strictCdb = disk.transferDisable = true;
+  disk.cylinders = 5288;
+  disk.heads = heads;
+  disk.inquiryBytes = 148;
+  disk.modePages = BARRACUDA_PAGES;
+  return disk;
+}
+
+/** IBM's Ultrastar 146Z10 of 36 GB. */
+export function ultrastar(): DiskProfile {
+  const bus = ultra160Bus();
+  bus.steppedPeriods = true;
+  const disk = new DiskProfile("IC35L036UWDY10", Standard.Spc, bus, new Identity("IBM", "IC35L036UWDY10-0", "S27Q"));
+  disk.strictCdb = disk.namesResetCause = true;
+  disk.senseBytes = 32;
+  disk.cylinders = 36703;
+  disk.heads = 3;
+  disk.rotationRate = 10000;
+  disk.inquiryBytes = 164;
+  disk.serialBytes = 16;
+  disk.vitalPages = [SERIAL_NUMBER_PAGE, IDENTIFICATION_PAGE];
+  disk.modePages = [
+    VMS_ERROR_RECOVERY_PAGE,
+    ERROR_RECOVERY_PAGE,
+    DISCONNECT_RECONNECT_PAGE,
+    FORMAT_PAGE,
+    GEOMETRY_PAGE,
+    VERIFY_RECOVERY_PAGE,
+    LONG_CACHING_PAGE,
+    SPC_CONTROL_PAGE,
+    NOTCH_PAGE,
+    PORT_CONTROL_PAGE,
+    POWER_CONDITION_PAGE,
+    INFORMATIONAL_EXCEPTIONS_PAGE,
+    APPLE_PAGE,
+    IBM_VENDOR_PAGE,
+  ];
+  return disk;
+}

@@ -1,0 +1,30 @@
+import { Io } from "../../ports/port";
+import { Standard } from "../../target/profile";
+import { Sense } from "../../target/sense";
+import { NO_INITIATOR } from "../../target/sense-manager";
+import { Task } from "../../target/task";
+import { Disk, diskOf } from "./disk";
+
+const POWER_CONDITION: u32 = 0xf0;
+const NO_FLUSH: u32 = 0x04;
+const START: u32 = 0x01;
+
+/** It takes no time. A fixed disk has nothing to load or eject, and no power condition differs from another. */
+export function startStopUnit(task: Task): void {
+  const disk = diskOf(task);
+  const action = task.cdb[4];
+  if (action & POWER_CONDITION && disk.model.standard >= Standard.Spc) return;
+  if (action & START) return spinUp(disk);
+  const io = action & NO_FLUSH || !disk.file.isOpen || !disk.file.writable ? Io.Ok : disk.file.sync();
+  if (io == Io.Ok) disk.motor = Sense.StartUnitRequired;
+  else disk.failIo(task, io, true);
+}
+
+/** A real drive can read its saved pages only once it spins. They then displace what a host has set meanwhile. */
+function spinUp(disk: Disk): void {
+  if (!disk.hasSpun && disk.model.strictCdb && disk.modes.restore(disk)) {
+    disk.sense.announce(Sense.ModeParametersChanged, NO_INITIATOR);
+  }
+  disk.hasSpun = true;
+  disk.motor = Sense.None;
+}

@@ -1,0 +1,137 @@
+// The mode pages of a disk. A card has no retries to count and no cache to divide, so most fields are only kept.
+import { Bytes } from "../../support/bytes";
+import { Drive } from "../../target/drive";
+import { ModePage } from "../../target/mode-pages";
+import { Quirk } from "../../target/settings";
+import { Disk } from "./disk";
+
+/** Byte 2 of Seagate's page 00h. */
+const enum Operating {
+  OpensNegotiation = 0x40,
+  ShortInquiry = 0x20,
+  SilentAttention = 0x10,
+  Round = 0x04,
+  All = 0xf7,
+}
+
+/** Page 03h, byte 20. */
+const HARD_SECTORS: u32 = 0x40;
+const REMOVABLE: u32 = 0x20;
+/** Page 08h, byte 2. */
+const WRITE_CACHE_ENABLE: u8 = 0x04;
+
+function obeyOperating(drive: Drive, page: Bytes): void {
+  drive.behaviour.opensNegotiation = (page[2] & Operating.OpensNegotiation) != 0;
+  drive.behaviour.silentAttention = (page[2] & Operating.SilentAttention) != 0;
+  drive.shortInquiry = (page[2] & Operating.ShortInquiry) != 0;
+}
+
+function fillFormat(drive: Drive, page: Bytes): void {
+  const disk = changetype<Disk>(drive);
+  const interleave = disk.settings.hasQuirk(Quirk.Pc98) ? 0 : 1;
+  page.setBe16(2, disk.geometry.heads);
+  page.setBe16(10, disk.geometry.sectors);
+  page.setBe16(12, disk.blockSize);
+  page.setBe16(14, interleave);
+  page[20] = HARD_SECTORS | (disk.model.removable ? REMOVABLE : 0);
+}
+
+/** Write precompensation and reduced current begin, and the heads land, past the last cylinder. */
+function fillGeometry(drive: Drive, page: Bytes): void {
+  const disk = changetype<Disk>(drive);
+  page.setBe24(2, disk.geometry.cylinders);
+  page[5] = disk.geometry.heads;
+  page.setBe24(6, disk.geometry.cylinders);
+  page.setBe24(9, disk.geometry.cylinders);
+  page.setBe24(14, disk.geometry.cylinders);
+  page.setBe16(20, disk.diskModel.rotationRate);
+}
+
+function obeyCaching(drive: Drive, page: Bytes): void {
+  changetype<Disk>(drive).writeCache = (page[2] & WRITE_CACHE_ENABLE) != 0;
+}
+
+/** There is one notch, which reaches to the last cylinder and head. */
+function fillNotch(drive: Drive, page: Bytes): void {
+  const geometry = changetype<Disk>(drive).geometry;
+  page.setBe24(12, geometry.cylinders - 1);
+  page[15] = geometry.heads - 1;
+}
+
+export const SEAGATE_OPERATING_PAGE = new ModePage(0x00, [0, 0], [Operating.All as u8]).obeyedBy(obeyOperating);
+
+/** Hosts send the page 00h of other makers' drives too, so only the bits that can do no harm are taken. */
+export const GENERIC_OPERATING_PAGE = new ModePage(
+  0x00,
+  [0, 0],
+  [(Operating.SilentAttention | Operating.Round) as u8],
+).obeyedBy(obeyOperating);
+
+export const IBM_VENDOR_PAGE = new ModePage(0x00, [0x11, 0x21, 0, 0x12, 0, 0, 0x40, 0, 0, 0x30, 0x0a, 0x0a, 0, 0], []);
+
+/** The flags, the read retry count, the correction span, the write retry count and the time limit. */
+export const ERROR_RECOVERY_PAGE = new ModePage(
+  0x01,
+  [0xc0, 1, 0, 0, 0, 0, 1, 0, 0, 0],
+  [0xff, 0xff, 0xff, 0, 0, 0, 0xff, 0, 0xff, 0xff],
+).inScsi1(6);
+
+/** VMS up to 7.0 gives up on a disk unless it finds TB, PER and DTE set, and automatic reallocation off. */
+export const VMS_ERROR_RECOVERY_PAGE = new ModePage(
+  0x01,
+  [0x26, 1, 0, 0, 0, 0, 1, 0, 0, 0],
+  ERROR_RECOVERY_PAGE.changeable,
+)
+  .inScsi1(6)
+  .under(Quirk.Vms);
+
+export const FORMAT_PAGE = new ModePage(0x03, new StaticArray<u8>(22), []).inScsi1(22).unsavable().filledBy(fillFormat);
+
+export const GEOMETRY_PAGE = new ModePage(0x04, new StaticArray<u8>(22), [])
+  .inScsi1(18)
+  .unsavable()
+  .filledBy(fillGeometry);
+
+export const VERIFY_RECOVERY_PAGE = new ModePage(
+  0x07,
+  [0, 1, 0, 0, 0, 0, 0, 0, 0, 0],
+  [0x0f, 0xff, 0xff, 0, 0, 0, 0, 0, 0xff, 0xff],
+);
+
+/** As long as SCSI-2 has it: the flags, the retention priorities and four limits on pre-fetch. */
+export const CACHING_PAGE = new ModePage(
+  0x08,
+  [WRITE_CACHE_ENABLE, 0, 0xff, 0xff, 0, 0, 0xff, 0xff, 0xff, 0xff],
+  [0x07, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff],
+).obeyedBy(obeyCaching);
+
+/** SCSI-3's adds DRA and the number of cache segments. */
+export const LONG_CACHING_PAGE = new ModePage(
+  0x08,
+  [WRITE_CACHE_ENABLE, 0, 0xff, 0xff, 0, 0, 0xff, 0xff, 0xff, 0xff, 0, 1, 0, 0, 0, 0, 0, 0],
+  [0xb7, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x20, 0xff],
+).obeyedBy(obeyCaching);
+
+/** ND, one notch, and pages 02h, 03h and 0Ch notched. */
+export const NOTCH_PAGE = new ModePage(
+  0x0c,
+  [0x80, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0x10, 0x0c],
+  [0, 0, 0, 0, 0, 0x01],
+).filledBy(fillNotch);
+
+/** The short form, which names the parallel interface. */
+export const PORT_CONTROL_PAGE = new ModePage(0x19, [0x01, 0, 0, 0, 0, 0], []);
+
+/** The idle and standby timers. */
+export const POWER_CONDITION_PAGE = new ModePage(
+  0x1a,
+  new StaticArray<u8>(10),
+  [0, 0x03, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff],
+);
+
+/** No failure is ever predicted, so TEST cannot be set. */
+export const INFORMATIONAL_EXCEPTIONS_PAGE = new ModePage(
+  0x1c,
+  [0x08, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+  [0x99, 0x0f, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff],
+);

@@ -1,0 +1,100 @@
+// The commands that leave a medium of blocks as it is.
+import { Bytes } from "../../support/bytes";
+import { Command, CommandTable, Rule } from "../../target/command";
+import { DRIVE_COMMANDS, succeed } from "../../target/drive-commands";
+import { Counter } from "../../target/log-pages";
+import { Opcode } from "../../target/opcodes";
+import { Standard } from "../../target/profile";
+import { Sense } from "../../target/sense";
+import { Task } from "../../target/task";
+import { blockDriveOf, scratch } from "./block-drive";
+import { addressIn, takeExtent, takeOpenExtent } from "./extent";
+
+export const READS: Rule = Rule.NeedsMedium | Rule.OnlyReads;
+const BYTE_CHECK: u32 = 0x02;
+const PARTIAL_MEDIUM_INDICATOR: u32 = 0x01;
+
+export function readBlocks(task: Task): void {
+  const drive = blockDriveOf(task);
+  if (takeExtent(task)) task.send(drive.extentBytes, drive.blockSize, readChunk);
+}
+
+function readChunk(task: Task, chunk: Bytes): i32 {
+  const drive = blockDriveOf(task);
+  const length = drive.read(task, drive.start + task.offset, chunk);
+  drive.count(Counter.BytesRead, length);
+  return length;
+}
+
+export function verify(task: Task): void {
+  const drive = blockDriveOf(task);
+  if (!takeExtent(task)) return;
+  if (task.cdb[1] & BYTE_CHECK) return task.receive(drive.extentBytes, drive.blockSize, compareChunk);
+  let done: u64 = 0;
+  for (let piece = drive.nextPiece(task, 0); piece; piece = drive.nextPiece(task, done)) {
+    done += readToVerify(task, done, piece);
+  }
+}
+
+function readToVerify(task: Task, position: u64, into: Bytes): i32 {
+  const drive = blockDriveOf(task);
+  const length = drive.read(task, drive.start + position, into);
+  drive.count(Counter.BytesVerified, length);
+  if (length < into.length) drive.count(Counter.VerifyErrors);
+  return length;
+}
+
+/** Compares the host's data with the medium, and gives the length of the blocks that are alike. */
+export function compareChunk(task: Task, chunk: Bytes): i32 {
+  const drive = blockDriveOf(task);
+  const medium = scratch(chunk.length);
+  const length = readToVerify(task, task.offset, medium);
+  const difference = chunk.firstDifference(0, medium, 0, length);
+  if (difference < 0) return length;
+  // SBC-3 names the byte of the host's data. Earlier drives name the block.
+  const position = task.offset + difference;
+  const namesByte = drive.model.standard >= Standard.Spc3;
+  task
+    .fail(Sense.MiscompareDuringVerify)
+    .withInformation(namesByte ? position : (drive.start + position) / drive.blockSize);
+  return difference - (difference % drive.blockSize);
+}
+
+function seek(task: Task): void {
+  blockDriveOf(task).setExtent(task, addressIn(task.cdb), 0);
+}
+
+/** GOOD is the answer of a drive whose cache could not take all the blocks. */
+export function preFetch(task: Task): void {
+  takeOpenExtent(task);
+}
+
+/** No block is slower to reach than the one before it, so PMI gives the last block too. */
+function readCapacity10(task: Task): void {
+  const drive = blockDriveOf(task);
+  const address = addressIn(task.cdb);
+  if (!(task.cdb[8] & PARTIAL_MEDIUM_INDICATOR)) {
+    if (address && drive.model.strictCdb) return task.refuseCdb(2);
+  } else if (!drive.setExtent(task, address, 0)) {
+    return;
+  }
+  const out = task.beginReply(0);
+  out.setBe32(0, min<u64>(drive.blocks - 1, u32.MAX_VALUE) as u32);
+  out.setBe32(4, drive.blockSize);
+  task.reply(8, 8);
+}
+
+export const READ_6 = new Command(Opcode.Read6, readBlocks, READS, [0x1f, 0xff, 0xff, 0xff]);
+export const READ_10 = new Command(Opcode.Read10, readBlocks, READS, [0x18, 0xff, 0xff, 0xff, 0xff, 0, 0xff, 0xff]);
+
+// prettier-ignore
+export const READ_COMMANDS = new CommandTable([
+  READ_10,
+  READ_6,
+  new Command(Opcode.ReadCapacity10, readCapacity10, Rule.NeedsMedium | Rule.PassesPersistent, [0, 0xff, 0xff, 0xff, 0xff, 0, 0, 0x01]),
+  new Command(Opcode.Verify10, verify, READS, [0x12, 0xff, 0xff, 0xff, 0xff, 0x1f, 0xff, 0xff]),
+  new Command(Opcode.Seek6, seek, READS, [0x1f, 0xff, 0xff, 0]),
+  new Command(Opcode.Seek10, seek, READS, [0, 0xff, 0xff, 0xff, 0xff, 0, 0, 0]),
+  new Command(Opcode.RezeroUnit, succeed, READS, [0, 0, 0, 0]),
+  new Command(Opcode.PreFetch10, preFetch, READS, [0x02, 0xff, 0xff, 0xff, 0xff, 0x1f, 0xff, 0xff]).from(Standard.Spc),
+], DRIVE_COMMANDS);

@@ -1,0 +1,117 @@
+// The commands that change blocks. None sends GOOD before its data is on the card.
+import { Io } from "../../ports/port";
+import { Bytes } from "../../support/bytes";
+import { Opcode } from "../../target/opcodes";
+import { Mover, Task } from "../../target/task";
+import { scratch } from "./block-drive";
+import { diskOf } from "./disk";
+import { addressIn, takeExtent, takeOpenExtent } from "./extent";
+import { compareChunk } from "./read";
+
+const FORCE_UNIT_ACCESS: u32 = 0x08;
+
+const part = new Bytes();
+
+function settle(task: Task, throughCache: bool): void {
+  const disk = diskOf(task);
+  const io = throughCache ? disk.file.sync() : disk.file.commit();
+  if (io != Io.Ok) disk.failIo(task, io, true).withInformation(disk.start / disk.blockSize);
+  if (disk.flawsMended && disk.save(task)) disk.flawsMended = false;
+}
+
+/** The finishers of a write. */
+export function commit(task: Task): void {
+  settle(task, !diskOf(task).writeCache);
+}
+
+export function sync(task: Task): void {
+  settle(task, true);
+}
+
+function receiveBlocks(task: Task, length: u64, consumer: Mover): void {
+  const forced = task.cdb[0] != Opcode.Write6 && (task.cdb[1] & FORCE_UNIT_ACCESS) != 0;
+  task.finisher = forced ? sync : commit;
+  task.receive(length, diskOf(task).blockSize, consumer);
+}
+
+export function writeBlocks(task: Task): void {
+  if (takeExtent(task)) receiveBlocks(task, diskOf(task).extentBytes, writeChunk);
+}
+
+function writeChunk(task: Task, chunk: Bytes): i32 {
+  const disk = diskOf(task);
+  return disk.write(task, disk.start + task.offset, chunk);
+}
+
+/** With BytChk or without, the blocks are read back and compared. */
+export function writeAndVerify(task: Task): void {
+  if (!takeExtent(task)) return;
+  receiveBlocks(task, diskOf(task).extentBytes, writeAndCompareChunk);
+  task.finisher = sync;
+}
+
+function writeAndCompareChunk(task: Task, chunk: Bytes): i32 {
+  const length = writeChunk(task, chunk);
+  return length < chunk.length ? length : compareChunk(task, chunk);
+}
+
+export function orWrite(task: Task): void {
+  if (takeExtent(task)) receiveBlocks(task, diskOf(task).extentBytes, orChunk);
+}
+
+function orChunk(task: Task, chunk: Bytes): i32 {
+  const disk = diskOf(task);
+  const medium = scratch(chunk.length);
+  if (disk.read(task, disk.start + task.offset, medium) < chunk.length) return 0;
+  for (let i = 0; i < chunk.length; i++) medium[i] = medium[i] | chunk[i];
+  return writeChunk(task, medium);
+}
+
+/** No other command comes between the two halves, since a drive runs one task at a time. */
+export function compareAndWrite(task: Task): void {
+  const disk = diskOf(task);
+  if (disk.setExtent(task, addressIn(task.cdb), task.cdb[13])) {
+    receiveBlocks(task, 2 * disk.extentBytes, compareOrWriteChunk);
+  }
+}
+
+function compareOrWriteChunk(task: Task, chunk: Bytes): i32 {
+  const disk = diskOf(task);
+  const half = disk.extentBytes;
+  const compared = task.offset < half ? (min<u64>(half - task.offset, chunk.length) as i32) : 0;
+  const alike = compared ? compareChunk(task, part.pointAt(chunk, 0, compared)) : 0;
+  if (alike < compared || compared == chunk.length) return alike;
+  const rest = scratch(chunk.length - compared);
+  rest.copyFrom(0, chunk, compared, rest.length);
+  return compared + disk.write(task, disk.start + task.offset + compared - half, rest);
+}
+
+export function writeSame(task: Task): void {
+  if (!takeOpenExtent(task)) return;
+  task.finisher = commit;
+  task.receive(diskOf(task).blockSize, diskOf(task).blockSize, takeSameBlock);
+}
+
+function takeSameBlock(task: Task, block: Bytes): i32 {
+  fillExtent(task, block, false);
+  return block.length;
+}
+
+/** Repeats `pattern` within each block of the extent; an empty one gives zeros. `stamped` blocks begin with their address. */
+export function fillExtent(task: Task, pattern: Bytes, stamped: bool): void {
+  const disk = diskOf(task);
+  const size = disk.blockSize as i32;
+  let done: u64 = 0;
+  for (let piece = disk.nextPiece(task, 0); piece; piece = disk.nextPiece(task, done)) {
+    const first = stamped ? (((disk.start + done) / size) as u32) : 0;
+    for (let at = 0, block = first; at < piece.length && (stamped || done == 0); at += size, block++) {
+      for (let i = 0; i < size; i++) piece[at + i] = pattern.length ? pattern[i % pattern.length] : 0;
+      if (stamped) piece.setBe32(at, block);
+    }
+    done += disk.write(task, disk.start + done, piece);
+  }
+}
+
+export function synchronizeCache(task: Task): void {
+  if (takeOpenExtent(task) && diskOf(task).file.writable) sync(task);
+}
