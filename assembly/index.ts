@@ -1,16 +1,80 @@
+// The firmware's two entry points: `boot` once, then `poll` for ever.
+import { pollBus, setShowActivity } from "./bus/loop";
+import { keepLine, logFile } from "./card/log-file";
+import { Session } from "./card/session";
 import { port } from "./ports";
-import { heapSeal } from "./support/heap";
-import { Sense } from "./target/sense";
-import { Targets } from "./target/target";
+import { Indicator } from "./ports/port";
+import { heapMark, heapRewind, heapSeal } from "./support/heap";
+import { log } from "./support/log";
+import { Setting } from "./target/settings";
 
-const targets = new Targets();
+/** The longest sleep, in microseconds, and so the time that it takes to notice a card. */
+const IDLE_MICROSECONDS: u32 = 50_000;
+/** The log is written only after the bus has been free for this long: a card can take a while, and a host may not wait. */
+const QUIET_MICROSECONDS: u64 = 100_000;
+
+/** Null on the wrong board. */
+let session: Session | null = null;
+/** All above this belongs to the card that is in the slot. */
+let sessionHeap: usize = 0;
+let shown = Indicator.Off;
+let quietSince: u64 = 0;
 
 export function boot(): void {
-  port.start();
-  targets.reset(Sense.PowerOn);
-  heapSeal();
+  log.sink = keepLine;
+  if (!port.start()) return;
+  while (port.card().poll());
+  sessionHeap = heapMark();
+  const first = startSession();
+  pause(first.highest(Setting.InitPreDelay) + first.highest(Setting.InitPostDelay));
+  becomeReady();
 }
 
 export function poll(): void {
-  port.idle(100_000);
+  if (!session) return port.idle(IDLE_MICROSECONDS);
+  const card = port.card();
+  const cardStarting = card.poll();
+  if (!cardStarting && card.generation != session!.generation) {
+    startSession().announceChange();
+    becomeReady();
+  }
+  if (!pollBus(session!.targets, cardStarting ? 0 : IDLE_MICROSECONDS)) return keepHouse(session!);
+  quietSince = 0;
+  shown = Indicator.Activity;
+}
+
+function startSession(): Session {
+  heapRewind(sessionHeap);
+  const started = new Session();
+  heapSeal();
+  setShowActivity(started.highest(Setting.DisableStatusLED) == 0);
+  session = started;
+  return started;
+}
+
+function becomeReady(): void {
+  showState(session!);
+  quietSince = 0;
+  log.write(log.info().add("ready"));
+}
+
+function pause(milliseconds: u32): void {
+  const end = port.micros() + (milliseconds as u64) * 1000;
+  for (let now = port.micros(); now < end; now = port.micros())
+    port.idle(min<u64>(end - now, IDLE_MICROSECONDS) as u32);
+  // A selection in that time is long over.
+  port.takeMissedSelection();
+}
+
+function keepHouse(current: Session): void {
+  showState(current);
+  if (!logFile.isDue) return;
+  const now = port.micros();
+  if (quietSince == 0) quietSince = now;
+  else if (now - quietSince >= QUIET_MICROSECONDS && !port.lines()) logFile.flush();
+}
+
+function showState(current: Session): void {
+  const indicator = current.indicator;
+  if (indicator != shown) port.show((shown = indicator));
 }

@@ -1,0 +1,125 @@
+// From defaults, presets, keys and the image's name to the profile and the Settings of one drive.
+import { defaultProfile } from "../devices/profiles";
+import { MAX_BLOCK_BYTES } from "../support/limits";
+import { log } from "../support/log";
+import { Text } from "../support/text";
+import { Profile } from "../target/profile";
+import { MediumType, Setting, Settings } from "../target/settings";
+import { Entry, Ini } from "./ini";
+import { DEVICE, Key, KEYS, Kind, MIN_BLOCK_BYTES, PRODUCT, SYSTEM, TYPE, VENDOR, VERSION } from "./keys";
+import { titleStart } from "./names";
+import { hasExtension, stemEnd } from "./paths";
+import { applyIdentity, deviceProfile, DIALECTS, SYSTEMS } from "./presets";
+import { Slot } from "./slots";
+import { Char, indexOf, isPrintable, NOT_FOUND } from "./words";
+
+/** `image` is the slot's first. */
+export function chooseType(ini: Ini, slot: Slot, image: Text): MediumType {
+  const stated = ini.lookUp(TYPE, slot.id, slot.lun);
+  const device = ini.findOwn(DEVICE, slot.id, slot.lun);
+  const type = stated ? stated.number : slot.type != NOT_FOUND ? slot.type : typeByExtension(image);
+  if (!device || suits(device, type)) return type;
+  return stated && stated.belongsTo(slot.id, slot.lun) ? type : typeOf(device);
+}
+
+export function chooseProfile(ini: Ini, slot: Slot, type: MediumType): Profile {
+  const device = ini.lookUp(DEVICE, slot.id, slot.lun);
+  const profile = device ? deviceProfile(device.number) : null;
+  if (profile && suits(device!, type)) return profile;
+  if (profile && profile != defaultProfile(MediumType.Disk) && device!.belongsTo(slot.id, slot.lun)) {
+    log.write(log.warning().add("Device=").add(profile.name).add(" does not go with that Type; remove one of them"));
+  }
+  return defaultProfile(type);
+}
+
+/** Each step overrides the ones before it. */
+export function settle(ini: Ini, slot: Slot, type: MediumType, profile: Profile, image: Text): Settings {
+  const settings = new Settings();
+  applyDefaults(settings, slot.id, profile);
+  DIALECTS[ini.dialect].applyTo(settings);
+
+  const system = ini.lookUp(SYSTEM, slot.id, slot.lun);
+  if (system) SYSTEMS[system.number].applyTo(settings);
+  // The blocks of a machine's disks are not those of its discs and tapes.
+  if (type != MediumType.Disk) settings.set(Setting.BlockSize, 0);
+  const device = ini.lookUp(DEVICE, slot.id, slot.lun);
+  if (device && suits(device, type)) applyIdentity(device.number, settings);
+
+  applyKeys(settings, ini, slot, false);
+  if (settings.on(Setting.NameFromImage)) nameFromImage(settings, image);
+  applyKeys(settings, ini, slot, true);
+  applyBlockSize(settings, slot, profile);
+  settings.set(Setting.Type, type);
+  return settings;
+}
+
+/** The text that a key of the kind Label sets. */
+export function labelOf(settings: Settings, key: Key): Text {
+  if (key == VENDOR) return settings.vendor;
+  return key == PRODUCT ? settings.product : key == VERSION ? settings.version : settings.serial;
+}
+
+function typeByExtension(image: Text): MediumType {
+  if (hasExtension(image, "iso cue")) return MediumType.CdRom;
+  return hasExtension(image, "tap") ? MediumType.Tape : MediumType.Disk;
+}
+
+function typeOf(device: Entry): MediumType {
+  const profile = deviceProfile(device.number);
+  for (let type = MediumType.Disk; type <= MediumType.Tape; type++) if (defaultProfile(type) == profile) return type;
+  return MediumType.Disk;
+}
+
+/** A Device in [SCSI] holds only for the drives that it suits. */
+function suits(device: Entry, type: MediumType): bool {
+  return defaultProfile(typeOf(device)) == defaultProfile(type);
+}
+
+function applyDefaults(settings: Settings, id: i32, profile: Profile): void {
+  for (let i = 0; i < KEYS.length; i++) if (KEYS[i].initial) settings.set(KEYS[i].setting, KEYS[i].initial);
+  settings.set(Setting.ID, id);
+  settings.set(Setting.EnableUnitAttention, u32(profile.unitAttention));
+}
+
+function applyKeys(settings: Settings, ini: Ini, slot: Slot, labels: bool): void {
+  for (let i = 0; i < KEYS.length; i++) {
+    const key = KEYS[i];
+    const entry = (key.kind == Kind.Label) == labels ? ini.lookUp(key, slot.id, slot.lun) : null;
+    if (!entry) continue;
+    if (labels) entry.copyText(labelOf(settings, key));
+    else if (key.kind == Kind.QuirkBit)
+      settings.set(key.setting, (settings.get(key.setting) & ~key.max) | (entry.number * key.max));
+    else if (key.setting != Setting.Count) settings.set(key.setting, entry.number);
+  }
+}
+
+function applyBlockSize(settings: Settings, slot: Slot, profile: Profile): void {
+  const named = slot.blockSize;
+  if (!settings.on(Setting.BlockSize)) settings.set(Setting.BlockSize, profile.blockSize);
+  if (named >= MIN_BLOCK_BYTES && named <= (MAX_BLOCK_BYTES as u32)) return settings.set(Setting.BlockSize, named);
+  if (!named) return;
+  const line = log.note().addText(slot.source).add(": ").addNumber(named).add(" is no block size from ");
+  line.addNumber(MIN_BLOCK_BYTES).add(" to ").addNumber(MAX_BLOCK_BYTES).add(", so it is ");
+  log.write(line.addNumber(settings.get(Setting.BlockSize)).add("; rename the file"));
+}
+
+/** "HD1 QUANTUM FIREBALL.hda" gives a vendor and a product; a title of one word is the product. */
+function nameFromImage(settings: Settings, image: Text): void {
+  let start = titleStart(image);
+  const end = stemEnd(image);
+  const space = indexOf(image, Char.Space, start);
+  if (space > start && space + 1 < end && space - start <= settings.vendor.bytes.length) {
+    copyPrintable(settings.vendor, image, start, space);
+    start = space + 1;
+  }
+  copyPrintable(settings.product, image, start, end);
+}
+
+function copyPrintable(label: Text, text: Text, from: i32, to: i32): void {
+  label.clear();
+  for (let at = from; at < to; at++) {
+    const byte = text.bytes[at];
+    const continues = byte >> 6 == 2;
+    if (!continues) label.addByte(isPrintable(byte) ? byte : Char.Underscore);
+  }
+}

@@ -1,0 +1,63 @@
+// From a mounted card to the drives on the bus.
+import { heapBytesLeft } from "../support/heap";
+import { BUS_IDS, DRIVE_HEAP_BYTES, LUNS, MAX_PATH_BYTES } from "../support/limits";
+import { log } from "../support/log";
+import { Text } from "../support/text";
+import { Device } from "../target/device";
+import { MediumType, Setting } from "../target/settings";
+import { Targets } from "../target/target";
+import { chooseProfile, chooseType, settle } from "./drive-settings";
+import { Ini } from "./ini";
+import { readIni } from "./ini-reader";
+import { Shelf } from "./paths";
+import { reportDrive } from "./report";
+import { addUnit, isPlainImage, Slot, Slots } from "./slots";
+
+const image = new Text(MAX_PATH_BYTES);
+
+export function addDrives(shelf: Shelf, targets: Targets): void {
+  const ini = readIni(shelf);
+  const slots = new Slots(shelf, ini);
+  slots.fill();
+  for (let id = 0; id < BUS_IDS; id++) {
+    for (let lun = 0; lun < LUNS; lun++) {
+      const slot = slots.at(id, lun);
+      const device = slot ? makeDrive(ini, slot, targets) : null;
+      if (!device) continue;
+      targets.add(id, lun, device);
+      reportDrive(ini, slot!, device, targets.inSlot(id)!.id, image);
+    }
+  }
+  if (targets.count == 0) {
+    log.write(log.error().add("no image, so no drive is on the bus; add one named like HD1.img, CD3.iso or TP5.tap"));
+  }
+}
+
+/** Leaves the path of its first image in `image`. */
+function makeDrive(ini: Ini, slot: Slot, targets: Targets): Device | null {
+  if (heapBytesLeft() < (DRIVE_HEAP_BYTES as usize))
+    return refuse(slot, "memory is full; use fewer drives or settings");
+  if (!slot.images.pathAt(0, image)) image.clear();
+  const type = chooseType(ini, slot, image);
+  if (type == MediumType.Network) return refuse(slot, "network devices are not supported; remove it");
+  slot.images.discs = type == MediumType.CdRom;
+  if (!slot.images.pathAt(0, image)) return refuse(slot, "the folder is missing or has no image; add one");
+  if (!isPlainImage(image)) return null;
+
+  const profile = chooseProfile(ini, slot, type);
+  const settings = settle(ini, slot, type, profile, image);
+  if (!targets.inSlot(slot.id) && isTaken(targets, settings.get(Setting.ID))) {
+    return refuse(slot, "duplicate ID, as the ID setting gives it to two drives; change one");
+  }
+  return profile.create(settings, slot.images);
+}
+
+function isTaken(targets: Targets, id: i32): bool {
+  for (let i = 0; i < targets.count; i++) if (targets.at(i).id == id) return true;
+  return false;
+}
+
+function refuse(slot: Slot, reason: string): Device | null {
+  log.write(addUnit(log.error().addText(slot.source).add(" is not at "), slot.id, slot.lun).add(": ").add(reason));
+  return null;
+}

@@ -1,0 +1,180 @@
+// Every key that an ini file, `--set` or a bus script can have. docs/settings.md is tested against this table.
+import { FULL_BUS } from "../support/build";
+import { BUS_IDS, MAX_BLOCK_BYTES } from "../support/limits";
+import { Text } from "../support/text";
+import { AUTO_SELECTION_DELAY, Quirk, Setting } from "../target/settings";
+import { NOT_A_NUMBER, numberIn } from "./words";
+
+export const MIN_BLOCK_BYTES: u32 = 256;
+export const TYPE_NAMES = "disk removable cdrom floppy mo tape network zip";
+
+/** Keys of other firmware that are known, and do nothing here. */
+export const UNSUPPORTED_KEYS =
+  "EjectButton EnableToolbox ToolBoxSharedDir EnableUSBMassStorage SpeedGrade InitiatorMode InitiatorID " +
+  "WiFiSSID WiFiPassword WiFiMACAddress DisableROMDrive ROMDriveSCSIID EnableCDAudio CDAVolume DebugLogMask";
+
+export const enum Kind {
+  Switch,
+  Number,
+  /** One of `words`, which stands for its place in the list. */
+  Choice,
+  /** One of the numbers in `words`. */
+  Step,
+  /** A switch for the bit `max` of Quirks. */
+  QuirkBit,
+  /** Up to `max` characters of INQUIRY data. */
+  Label,
+  SystemName,
+  DeviceName,
+  File,
+  Folder,
+}
+
+@final
+export class Key {
+  min: u16 = 0;
+  /** The default. */
+  initial: u16 = 0;
+  words: string = "";
+
+  /** With `lastIndex` above 0, the name can end in a number up to that. */
+  constructor(
+    readonly name: string,
+    readonly max: u32,
+    readonly kind: u8,
+    readonly setting: u8 = Setting.Count as u8,
+    readonly lastIndex: u8 = 0,
+  ) {}
+
+  get isText(): bool {
+    return this.kind == Kind.Label || this.isPath;
+  }
+
+  get isPath(): bool {
+    return this.kind == Kind.File || this.kind == Kind.Folder;
+  }
+
+  /** The number that `name` ends in, or 0; NOT_A_NUMBER if it is not this key. */
+  indexIn(name: Text): i32 {
+    if (name.is(this.name)) return 0;
+    const index = this.lastIndex && name.has(this.name, 0) ? numberIn(name, this.name.length, name.length) : -1;
+    return (index <= (this.lastIndex as i64) ? index : NOT_A_NUMBER) as i32;
+  }
+}
+
+function number(name: string, setting: Setting, max: u32, initial: u16 = 0, kind: Kind = Kind.Number): Key {
+  const key = new Key(name, max, kind as u8, setting as u8);
+  key.initial = initial;
+  return key;
+}
+
+function flag(name: string, setting: Setting, initial: u16 = 0): Key {
+  return number(name, setting, 1, initial, Kind.Switch);
+}
+
+function listed(name: string, setting: Setting, kind: Kind, words: string, max: u32, initial: u16 = 0): Key {
+  const key = number(name, setting, max, initial, kind);
+  key.words = words;
+  return key;
+}
+
+function quirk(name: string, bit: Quirk): Key {
+  return number(name, Setting.Quirks, bit, 0, Kind.QuirkBit);
+}
+
+function text(name: string, kind: Kind, max: u32 = 0, lastIndex: u8 = 0): Key {
+  return new Key(name, max, kind as u8, Setting.Count as u8, lastIndex);
+}
+
+export const SYSTEM = text("System", Kind.SystemName);
+export const DEVICE = text("Device", Kind.DeviceName);
+export const VENDOR = text("Vendor", Kind.Label, 8);
+export const PRODUCT = text("Product", Kind.Label, 16);
+export const VERSION = text("Version", Kind.Label, 4);
+export const SERIAL = text("Serial", Kind.Label, 16);
+export const IMAGE = text("IMG", Kind.File, 0, 99);
+export const IMAGE_FOLDER = text("ImgDir", Kind.Folder);
+export const SEARCH_FOLDER = text("Dir", Kind.Folder, 0, 9);
+export const ID = number("ID", Setting.ID, BUS_IDS - 1);
+export const TYPE = listed("Type", Setting.Type, Kind.Choice, TYPE_NAMES, 7);
+export const QUIRKS = number("Quirks", Setting.Quirks, 255);
+export const BLOCK_SIZE = number("BlockSize", Setting.BlockSize, MAX_BLOCK_BYTES);
+BLOCK_SIZE.min = MIN_BLOCK_BYTES as u16;
+
+/** Applied in this order, so that a quirk's own key beats Quirks. */
+export const KEYS: StaticArray<Key> = [
+  SYSTEM,
+  DEVICE,
+  TYPE,
+  IMAGE,
+  IMAGE_FOLDER,
+  SEARCH_FOLDER,
+  BLOCK_SIZE,
+
+  ID,
+  flag("WriteProtect", Setting.WriteProtect),
+  flag("EnableParity", Setting.EnableParity, 1),
+  flag("MotorStart", Setting.MotorStart),
+  flag("DelayMotorStart", Setting.DelayMotorStart),
+
+  flag("EnableSCSI2", Setting.EnableSCSI2, 1),
+  listed("MaxSyncSpeed", Setting.MaxSyncSpeed, Kind.Step, "0 5 10 20 40 80", 80, FULL_BUS ? 80 : 20),
+  flag("InitiateSync", Setting.InitiateSync),
+  flag("LVD", Setting.LVD, 1),
+  listed("Disconnect", Setting.Disconnect, Kind.Choice, "auto never always", 0),
+  number("SCAM", Setting.SCAM, 2),
+  number("CrcInterval", Setting.CrcInterval, 65_534),
+  number("HostTimeout", Setting.HostTimeout, 3_600_000, 30_000),
+
+  // Early Macs cannot boot with unit attention; the AS/400 and DOS drivers want it. The default is the profile's.
+  flag("EnableUnitAttention", Setting.EnableUnitAttention),
+  // Samplers with an NCR 5380 need 1 ms; the ROM of the Mac Plus gives up before that.
+  number("SelectionDelay", Setting.SelectionDelay, 255, AUTO_SELECTION_DELAY as u16),
+  // The Philips P2000C and the early Mac Plus hold SEL for under a microsecond.
+  flag("EnableSelLatch", Setting.EnableSelLatch),
+  // The Atari Mega STE knows one ID, and finds further drives as its LUNs.
+  flag("MapLunsToIDs", Setting.MapLunsToIDs),
+  // E-mu Emax; Akai S1000 and S3000; samplers in general.
+  number("PhaseChangeDelay", Setting.PhaseChangeDelay, 100_000),
+  number("DataPhaseDelay", Setting.DataPhaseDelay, 100_000),
+  number("BusFreeDelay", Setting.BusFreeDelay, 100_000),
+  // The Akai MPC3000 must be up before its drive is.
+  number("InitPreDelay", Setting.InitPreDelay, 60_000),
+  number("InitPostDelay", Setting.InitPostDelay, 60_000),
+  QUIRKS,
+  quirk("AppleQuirks", Quirk.Apple),
+  quirk("OMTIQuirks", Quirk.Omti),
+  quirk("XebecQuirks", Quirk.Xebec),
+  quirk("VMSQuirks", Quirk.Vms),
+  quirk("X68000Quirks", Quirk.X68000),
+  quirk("EWSDQuirks", Quirk.Ewsd),
+  quirk("AS400Quirks", Quirk.As400),
+  quirk("PC98Quirks", Quirk.Pc98),
+
+  VENDOR,
+  PRODUCT,
+  VERSION,
+  SERIAL,
+  flag("RightAlignStrings", Setting.RightAlignStrings),
+  flag("NameFromImage", Setting.NameFromImage),
+  number("TypeModifier", Setting.TypeModifier, 127),
+  number("SectorsPerTrack", Setting.SectorsPerTrack, 65_535),
+  number("HeadsPerCylinder", Setting.HeadsPerCylinder, 255),
+  number("PrefetchBytes", Setting.PrefetchBytes, 65_536, 8192),
+
+  flag("ReinsertCDOnInquiry", Setting.ReinsertCDOnInquiry, 1),
+  flag("ReinsertAfterEject", Setting.ReinsertAfterEject, 1),
+  flag("ReinsertImmediately", Setting.ReinsertImmediately),
+  flag("KeepCurrentImageOnBusReset", Setting.KeepCurrentImageOnBusReset),
+  number("TapeLengthMB", Setting.TapeLengthMB, 100_000_000),
+  number("TapeDensity", Setting.TapeDensity, 255),
+  number("TapeBufferedMode", Setting.TapeBufferedMode, 2),
+
+  flag("Debug", Setting.Debug),
+  flag("DisableStatusLED", Setting.DisableStatusLED),
+];
+
+export function findKey(name: Text): Key | null {
+  for (let i = 0; i < KEYS.length; i++) if (KEYS[i].indexIn(name) >= 0) return KEYS[i];
+  return null;
+}

@@ -1,0 +1,56 @@
+import { Io } from "../ports/port";
+import { File, FolderEntry, OpenMode, Volume } from "../storage/volume";
+import { Text } from "../support/text";
+import { Char, lastIndexOf, NOT_FOUND, placeInList } from "./words";
+
+export const ROOT = new Text(0);
+
+/** Where the last part of a path begins. */
+export function nameStart(path: Text): i32 {
+  return lastIndexOf(path, Char.Slash) + 1;
+}
+
+/** Where the extension's dot is, or the end. */
+export function stemEnd(path: Text): i32 {
+  const dot = lastIndexOf(path, Char.Dot);
+  return dot > nameStart(path) ? dot : path.length;
+}
+
+export function hasExtension(path: Text, extensions: string): bool {
+  return placeInList(extensions, path, stemEnd(path) + 1) != NOT_FOUND;
+}
+
+/** Goes down from a folder to a name in it. */
+export function descend(path: Text, name: Text): Text {
+  return (path.length ? path.addByte(Char.Slash) : path).addText(name);
+}
+
+/** A mounted card, with the one File that the settings, the image lists and the log take turns with. */
+@final
+export class Shelf {
+  readonly file: File;
+
+  constructor(readonly volume: Volume) {
+    this.file = volume.newFile();
+  }
+
+  /** False at the end of the folder. */
+  next(folder: Text, entry: FolderEntry): bool {
+    return this.volume.next(folder, entry) == Io.Ok;
+  }
+
+  /** Leaves it open in `file`. */
+  hasFile(path: Text): bool {
+    return !path.overflowed && this.file.open(path, OpenMode.Read) == Io.Ok;
+  }
+
+  /** An empty folder counts as none. */
+  hasFolder(path: Text): bool {
+    innerEntry.cursor = 0;
+    return this.next(path, innerEntry);
+  }
+}
+
+/** Two listings can be under way: one of a folder, and one that looks into what it finds. */
+export const outerEntry = new FolderEntry();
+export const innerEntry = new FolderEntry();

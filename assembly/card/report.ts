@@ -1,0 +1,43 @@
+// The log lines that say what each drive is. `busfree card check` makes its table from them.
+import { log } from "../support/log";
+import { Text } from "../support/text";
+import { Device } from "../target/device";
+import { Setting } from "../target/settings";
+import { labelOf } from "./drive-settings";
+import { Ini } from "./ini";
+import { BLOCK_SIZE, ID, Key, KEYS, Kind, SYSTEM, TYPE, TYPE_NAMES } from "./keys";
+import { SYSTEMS } from "./presets";
+import { addUnit, Slot } from "./slots";
+import { addWord } from "./words";
+
+/** `id` is the one that the drive answers to. */
+export function reportDrive(ini: Ini, slot: Slot, device: Device, id: i32, image: Text): void {
+  const settings = device.settings;
+  const shelf = slot.images.shelf;
+  const size = shelf.hasFile(image) ? shelf.file.size : 0;
+  let line = addWord(addUnit(log.info(), id, slot.lun).add(": "), TYPE_NAMES, settings.get(Setting.Type));
+  line.add(", ").add(device.profile.name).add(", ").addNumber(size).add(" bytes in blocks of ");
+  log.write(line.addNumber(settings.get(Setting.BlockSize)).add(", ").addText(image));
+
+  line = addUnit(log.info(), id, slot.lun).add(" has");
+  const bare = line.length;
+  const system = ini.lookUp(SYSTEM, slot.id, slot.lun);
+  if (system) line.add(" System=").add(SYSTEMS[system.number].name);
+  for (let i = 0; i < KEYS.length; i++) addIfChanged(line, KEYS[i], device);
+  if (line.length > bare) log.write(line);
+}
+
+function addIfChanged(line: Text, key: Key, device: Device): void {
+  if (key.kind == Kind.Label) {
+    const label = labelOf(device.settings, key);
+    if (label.length) line.add(" ").add(key.name).add('="').addText(label).add('"');
+    return;
+  }
+  if (key.setting == Setting.Count || key.kind == Kind.QuirkBit || key == ID || key == TYPE || key == BLOCK_SIZE)
+    return;
+  const value = device.settings.get(key.setting);
+  if (value == key.initial) return;
+  line.add(" ").add(key.name).add("=");
+  if (key.kind == Kind.Choice) addWord(line, key.words, value);
+  else line.addNumber(value);
+}

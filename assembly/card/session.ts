@@ -1,0 +1,61 @@
+// One card's time in the slot: its drives, and the settings that concern the whole board.
+import { port } from "../ports";
+import { Indicator } from "../ports/port";
+import { mount } from "../storage/mount";
+import { Volume } from "../storage/volume";
+import { LUNS } from "../support/limits";
+import { Sense } from "../target/sense";
+import { NO_INITIATOR } from "../target/sense-manager";
+import { Setting } from "../target/settings";
+import { Targets } from "../target/target";
+import { addDrives } from "./drives";
+import { logFile } from "./log-file";
+import { Shelf } from "./paths";
+
+@final
+export class Session {
+  readonly targets: Targets = new Targets();
+  readonly generation: u32;
+  private volume: Volume | null;
+
+  constructor() {
+    logFile.restart();
+    const volume = mount();
+    this.volume = volume;
+    this.generation = port.card().generation;
+    if (volume) {
+      logFile.attach(volume.newFile());
+      addDrives(new Shelf(volume), this.targets);
+    }
+    logFile.booting = false;
+    this.targets.reset(Sense.PowerOn);
+  }
+
+  /** What the LED shows between connections. */
+  get indicator(): Indicator {
+    const volume = this.volume;
+    if (!volume || !volume.present()) return Indicator.NoCard;
+    return this.targets.count ? Indicator.Off : Indicator.NoImage;
+  }
+
+  /** The largest value that any drive has. */
+  highest(setting: Setting): u32 {
+    let value: u32 = 0;
+    for (let i = 0; i < this.targets.count * LUNS; i++) {
+      const device = this.targets.at(i / LUNS).unit(i % LUNS);
+      if (device) value = max(value, device.settings.get(setting));
+    }
+    return value;
+  }
+
+  /** A host that went on with what it knew of the last card would ruin this one, so no setting turns this off. */
+  announceChange(): void {
+    for (let i = 0; i < this.targets.count * LUNS; i++) {
+      const device = this.targets.at(i / LUNS).unit(i % LUNS);
+      if (!device) continue;
+      device.sense.clear();
+      device.sense.announce(Sense.MediumMayHaveChanged, NO_INITIATOR);
+      device.behaviour.silentAttention = false;
+    }
+  }
+}

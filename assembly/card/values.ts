@@ -1,0 +1,63 @@
+// What a key's value means, and how to tell someone what it should have been.
+import { Text } from "../support/text";
+import { Key, Kind } from "./keys";
+import { deviceCount, deviceName, SYSTEMS } from "./presets";
+import { spells } from "./spelling";
+import { Char, isPrintable, NOT_A_NUMBER, NOT_FOUND, numberIn, placeInList } from "./words";
+
+/** In pairs. */
+const SWITCH_WORDS = "no yes false true off on n y disabled enabled";
+
+/** The number that is kept for a key that is not text. NOT_A_NUMBER if the value is bad. */
+export function parseValue(key: Key, value: Text): i64 {
+  if (key.kind == Kind.SystemName || key.kind == Kind.DeviceName) {
+    for (let i = 0; i < nameCount(key); i++) if (spells(value, nameAt(key, i))) return i;
+    return NOT_A_NUMBER;
+  }
+  const number = value.has("0x", 0) ? numberIn(value, 2, value.length, 16) : numberIn(value, 0, value.length);
+  const place = placeInList(key.words, value);
+  if (key.kind == Kind.Step) return place == NOT_FOUND ? NOT_A_NUMBER : number;
+  if (key.kind == Kind.Choice && (place != NOT_FOUND || key.max == 0)) return place;
+
+  const most: i64 = key.kind == Kind.QuirkBit ? 1 : key.max;
+  const word = most <= 2 ? placeInList(SWITCH_WORDS, value) : NOT_FOUND;
+  if (word != NOT_FOUND) return word & 1;
+  return number == 0 || (number >= (key.min as i64) && number <= most) ? number : NOT_A_NUMBER;
+}
+
+export function addExpected(line: Text, key: Key): Text {
+  if (key.kind == Kind.Switch || key.kind == Kind.QuirkBit) return line.add("0 or 1");
+  if (key.kind == Kind.Number) return line.addNumber(key.min).add(" to ").addNumber(key.max);
+  if (key.kind == Kind.Label) return line.add("up to ").addNumber(key.max).add(" ASCII characters");
+  line.add("one of: ").add(key.words);
+  for (let i = 0; i < nameCount(key); i++) line.add(i ? " " : "").add(nameAt(key, i));
+  return line;
+}
+
+export function isLabel(value: Text): bool {
+  for (let i = 0; i < value.length; i++) if (!isPrintable(value.bytes[i])) return false;
+  return true;
+}
+
+/** Turns a path as people write it, with backslashes or a "/" or "./" in front, into one that a Volume takes. */
+export function tidyPath(path: Text): void {
+  let length = 0;
+  for (let at = 0, start = 0; at <= path.length; at++) {
+    if (at < path.length && path.bytes[at] != Char.Slash && path.bytes[at] != Char.Backslash) continue;
+    if (at > start && !(at == start + 1 && path.bytes[start] == Char.Dot)) {
+      if (length) path.bytes[length++] = Char.Slash;
+      path.bytes.copyFrom(length, path.bytes, start, at - start);
+      length += at - start;
+    }
+    start = at + 1;
+  }
+  path.length = length;
+}
+
+function nameCount(key: Key): i32 {
+  return key.kind == Kind.SystemName ? SYSTEMS.length : key.kind == Kind.DeviceName ? deviceCount() : 0;
+}
+
+function nameAt(key: Key, index: i32): string {
+  return key.kind == Kind.SystemName ? SYSTEMS[index].name : deviceName(index);
+}
