@@ -9,9 +9,10 @@ import { Targets } from "../target/target";
 import { chooseProfile, chooseType, settle } from "./drive-settings";
 import { Ini } from "./ini";
 import { readIni } from "./ini-reader";
+import { inspectImages } from "./inspect";
 import { Shelf } from "./paths";
 import { reportDrive } from "./report";
-import { addUnit, isPlainImage, Slot, Slots } from "./slots";
+import { addUnit, Slot, Slots } from "./slots";
 
 const image = new Text(MAX_PATH_BYTES);
 
@@ -22,15 +23,23 @@ export function addDrives(shelf: Shelf, targets: Targets): void {
   for (let id = 0; id < BUS_IDS; id++) {
     for (let lun = 0; lun < LUNS; lun++) {
       const slot = slots.at(id, lun);
-      const device = slot ? makeDrive(ini, slot, targets) : null;
-      if (!device) continue;
-      targets.add(id, lun, device);
-      reportDrive(ini, slot!, device, targets.inSlot(id)!.id, image);
+      if (slot) addDrive(ini, slot, targets);
     }
   }
   if (targets.count == 0) {
     log.write(log.error().add("no image, so no drive is on the bus; add one named like HD1.img, CD3.iso or TP5.tap"));
   }
+}
+
+function addDrive(ini: Ini, slot: Slot, targets: Targets): void {
+  const device = makeDrive(ini, slot, targets);
+  if (!device) return;
+  if (slot.lun != 0 && !targets.inSlot(slot.id)) {
+    log.write(log.note().addText(image).add(" is at an ID with no LUN 0, so few hosts will find it; make it LUN 0"));
+  }
+  targets.add(slot.id, slot.lun, device);
+  reportDrive(ini, slot, device, targets.inSlot(slot.id)!.id, image);
+  inspectImages(slot.images, device.settings, image);
 }
 
 /** Leaves the path of its first image in `image`. */
@@ -42,7 +51,6 @@ function makeDrive(ini: Ini, slot: Slot, targets: Targets): Device | null {
   if (type == MediumType.Network) return refuse(slot, "network devices are not supported; remove it");
   slot.images.discs = type == MediumType.CdRom;
   if (!slot.images.pathAt(0, image)) return refuse(slot, "the folder is missing or has no image; add one");
-  if (!isPlainImage(image)) return null;
 
   const profile = chooseProfile(ini, slot, type);
   const settings = settle(ini, slot, type, profile, image);

@@ -10,6 +10,7 @@ import { Quirk } from "../target/settings";
 import { ALL, Entry, Ini } from "./ini";
 import { IniLine, Shape } from "./ini-line";
 import { DEVICE, findKey, ID, IMAGE, IMAGE_FOLDER, Key, Kind, QUIRKS, SEARCH_FOLDER, UNSUPPORTED_KEYS } from "./keys";
+import { isPlainImage } from "./names";
 import { outerEntry, ROOT, Shelf } from "./paths";
 import { Dialect, DIALECTS } from "./presets";
 import { nearestKey } from "./spelling";
@@ -146,7 +147,7 @@ class IniReader {
       const message = this.complaint().add('bad value "').addText(value).add('" for ').add(key.name);
       this.complain(addExpected(message.add(bad ? "; use " : ", cut to fit; use "), key));
     }
-    if (bad) return;
+    if (bad || (key == IMAGE && !isPlainImage(value))) return;
 
     const entry = new Entry(key, index as u8, this.id as i8, this.lun as i8);
     entry.number = key == QUIRKS ? this.translateQuirks(number as u32) : (number as u32);

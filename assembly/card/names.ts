@@ -1,5 +1,6 @@
 // What the name of a file says about it, as ZuluSCSI and BlueSCSI read it: HD31_1024 any text.hda.
 import { BUS_IDS, LUNS } from "../support/limits";
+import { log } from "../support/log";
 import { Text } from "../support/text";
 import { MediumType } from "../target/settings";
 import { hasExtension, nameStart, stemEnd } from "./paths";
@@ -32,8 +33,20 @@ export function contentOf(path: Text): Content {
   return packagingOf(path);
 }
 
-/** For an image that the ini file asks for, whatever it is called. */
-export function packagingOf(path: Text): Content {
+/** False, with the reason in the log, for a file that cannot be served as it is. */
+export function isPlainImage(image: Text): bool {
+  const content = packagingOf(image);
+  const raw = image.has("RAW:", 0);
+  if (content == Content.Image && !raw) return true;
+  const line = log.error().addText(image);
+  if (raw) line.add(" is refused: the card itself is never exposed; copy the range into an image file");
+  else if (content == Content.Archive) line.add(" is compressed or an archive; unpack it to a raw image");
+  else line.add(" is not supported; convert it to a raw image named .img");
+  log.write(line);
+  return false;
+}
+
+function packagingOf(path: Text): Content {
   return hasExtension(path, ARCHIVES)
     ? Content.Archive
     : hasExtension(path, CONTAINERS)

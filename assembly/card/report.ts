@@ -2,7 +2,7 @@
 import { log } from "../support/log";
 import { Text } from "../support/text";
 import { Device } from "../target/device";
-import { Setting } from "../target/settings";
+import { MediumType, Setting } from "../target/settings";
 import { labelOf } from "./drive-settings";
 import { Ini } from "./ini";
 import { BLOCK_SIZE, ID, Key, KEYS, Kind, SYSTEM, TYPE, TYPE_NAMES } from "./keys";
@@ -35,7 +35,9 @@ function addIfChanged(line: Text, key: Key, device: Device): void {
   }
   if (key.setting == Setting.Count || key.kind == Kind.QuirkBit || key == ID || key == TYPE || key == BLOCK_SIZE)
     return;
-  const value = device.settings.get(key.setting);
+  // A file's read-only attribute acts as the jumper does.
+  const locked = key.setting == Setting.WriteProtect && device.settings.get(Setting.Type) == MediumType.Disk;
+  const value = locked ? u32(device.writeProtected()) : device.settings.get(key.setting);
   if (value == key.initial) return;
   line.add(" ").add(key.name).add("=");
   if (key.kind == Kind.Choice) addWord(line, key.words, value);

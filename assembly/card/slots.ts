@@ -7,7 +7,7 @@ import { CardImages, FolderImages, ListedImages, OneImage } from "./image-sets";
 import { ALL, Entry, Ini } from "./ini";
 import { IMAGE, IMAGE_FOLDER, SEARCH_FOLDER } from "./keys";
 import { blockSizeInName, Content, contentOf, idInName, isConventional, lunInName } from "./names";
-import { packagingOf, typeInName } from "./names";
+import { isPlainImage, typeInName } from "./names";
 import { descend, hasExtension, outerEntry, ROOT, Shelf, stemEnd } from "./paths";
 import { compare, NOT_FOUND } from "./words";
 
@@ -39,19 +39,6 @@ export class Slot {
 export function addUnit(line: Text, id: i32, lun: i32): Text {
   line.add("ID ").addNumber(id);
   return lun ? line.add(" LUN ").addNumber(lun) : line;
-}
-
-/** False, with the reason in the log, for a file that cannot be served as it is. */
-export function isPlainImage(image: Text): bool {
-  const content = packagingOf(image);
-  const raw = image.has("RAW:", 0);
-  if (content == Content.Image && !raw) return true;
-  const line = log.error().addText(image);
-  if (raw) line.add(" is refused: the card itself is never exposed; copy the range into an image file");
-  else if (content == Content.Archive) line.add(" is compressed or an archive; unpack it to a raw image");
-  else line.add(" is not supported; convert it to a raw image named .img");
-  log.write(line);
-  return false;
 }
 
 @final
