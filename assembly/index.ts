@@ -47,6 +47,7 @@ function startSession(): Session {
   heapRewind(sessionHeap);
   const started = new Session();
   heapSeal();
+  port.card().prefetchBytes = started.highest(Setting.PrefetchBytes);
   setShowActivity(started.highest(Setting.DisableStatusLED) == 0);
   session = started;
   return started;
@@ -71,7 +72,7 @@ function keepHouse(current: Session): void {
   if (!logFile.isDue) return;
   const now = port.micros();
   if (quietSince == 0) quietSince = now;
-  else if (now - quietSince >= QUIET_MICROSECONDS && !port.lines()) logFile.flush();
+  if ((logFile.isCrowded || now - quietSince >= QUIET_MICROSECONDS) && !port.lines()) logFile.flush();
 }
 
 function showState(current: Session): void {

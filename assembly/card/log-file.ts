@@ -13,6 +13,7 @@ const LOST_LINES = "(lines were lost here)\n";
 class LogFile {
   /** While the drives are being made, nothing else uses the card, and a full buffer can be written at once. */
   booting: bool = true;
+  verbose: bool = false;
   private waiting: Text = new Text(LOG_BUFFER_BYTES);
   private window: Bytes = new Bytes();
   private file: File | null = null;
@@ -21,6 +22,11 @@ class LogFile {
 
   get isDue(): bool {
     return this.waiting.length > 0 && this.file != null;
+  }
+
+  /** Only under Debug is it worth keeping a host waiting, so as not to lose lines. */
+  get isCrowded(): bool {
+    return this.verbose && this.waiting.length > LOG_BUFFER_BYTES / 2;
   }
 
   /** Forgets the last card. */

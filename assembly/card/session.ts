@@ -28,6 +28,7 @@ export class Session {
       addDrives(new Shelf(volume), this.targets);
     }
     logFile.booting = false;
+    logFile.verbose = this.highest(Setting.Debug) != 0;
     this.targets.reset(Sense.PowerOn);
   }
 

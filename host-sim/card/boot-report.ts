@@ -1,0 +1,60 @@
+// What the firmware's log says about a card. docs/cards.md gives the form of the lines.
+
+export interface DriveReport {
+  readonly id: number;
+  readonly lun: number;
+  readonly type: string;
+  readonly profile: string;
+  /** The path of its first image on the card, and that file's length. */
+  readonly image: string;
+  readonly bytes: number;
+  /** 0 for a tape with records of any length. */
+  readonly blockSize: number;
+  /** Those that are not at their default. */
+  readonly settings: Record<string, string>;
+}
+
+export interface Problem {
+  readonly severity: "error" | "warning" | "note";
+  readonly problem: string;
+  readonly remedy: string;
+}
+
+export interface BootReport {
+  /** The ini file that was read, if any. */
+  readonly ini: string | null;
+  readonly drives: DriveReport[];
+  readonly problems: Problem[];
+}
+
+const DRIVE = /^ID (\d+)(?: LUN (\d))?: (\w+), ([^,]+), (\d+) bytes in blocks of (\d+), (.*)$/s;
+const SETTINGS = /^ID \d+(?: LUN \d)? has (.*)$/s;
+const SETTING = /(\w+)=(?:"(.*?)"(?= \w+=|$)|(\S*))/g;
+/** The remedy holds none of the user's text, so it is what follows the last semicolon. */
+const PROBLEM = /^(error|warning|note): (?:(.*); (.*)|(.*))$/s;
+const USUAL_REMEDY = "mend or replace the file";
+
+export function readBootLog(log: readonly string[]): BootReport {
+  const drives: DriveReport[] = [];
+  const problems: Problem[] = [];
+  let ini = null;
+  for (const line of log) {
+    const drive = DRIVE.exec(line);
+    const problem = PROBLEM.exec(line);
+    if (drive) drives.push(driveOf(drive));
+    if (problem) problems.push(problemOf(problem));
+    for (const [, key, quoted, bare] of SETTINGS.exec(line)?.[1].matchAll(SETTING) ?? []) {
+      drives[drives.length - 1].settings[key] = quoted ?? bare;
+    }
+    ini ??= /^settings from (.*)$/.exec(line)?.[1] ?? null;
+  }
+  return { ini, drives, problems };
+}
+
+function driveOf([, id, lun = "0", type, profile, bytes, blockSize, image]: RegExpExecArray): DriveReport {
+  return { id: +id, lun: +lun, type, profile, image, bytes: +bytes, blockSize: +blockSize, settings: {} };
+}
+
+function problemOf([, severity, problem, remedy = USUAL_REMEDY, whole]: RegExpExecArray): Problem {
+  return { severity: severity as Problem["severity"], problem: problem ?? whole, remedy };
+}
