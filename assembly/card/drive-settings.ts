@@ -22,7 +22,8 @@ export function chooseType(ini: Ini, slot: Slot, image: Text): MediumType {
   return stated && stated.belongsTo(slot.id, slot.lun) ? type : typeOf(device);
 }
 
-export function chooseProfile(ini: Ini, slot: Slot, type: MediumType): Profile {
+/** Null for a type that the firmware cannot be. */
+export function chooseProfile(ini: Ini, slot: Slot, type: MediumType): Profile | null {
   const device = ini.lookUp(DEVICE, slot.id, slot.lun);
   const profile = device ? deviceProfile(device.number) : null;
   if (profile && suits(device!, type)) return profile;
@@ -66,6 +67,7 @@ function typeByExtension(image: Text): MediumType {
 
 function typeOf(device: Entry): MediumType {
   const profile = deviceProfile(device.number);
+  if (!profile) return MediumType.Disk;
   for (let type = MediumType.Disk; type <= MediumType.Tape; type++) if (defaultProfile(type) == profile) return type;
   return MediumType.Disk;
 }

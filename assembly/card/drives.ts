@@ -4,7 +4,7 @@ import { BUS_IDS, DRIVE_HEAP_BYTES, LUNS, MAX_PATH_BYTES } from "../support/limi
 import { log } from "../support/log";
 import { Text } from "../support/text";
 import { Device } from "../target/device";
-import { MediumType, Setting } from "../target/settings";
+import { Setting } from "../target/settings";
 import { Targets } from "../target/target";
 import { chooseProfile, chooseType, settle } from "./drive-settings";
 import { Ini } from "./ini";
@@ -48,11 +48,11 @@ function makeDrive(ini: Ini, slot: Slot, targets: Targets): Device | null {
     return refuse(slot, "memory is full; use fewer drives or settings");
   if (!slot.images.pathAt(0, image)) image.clear();
   const type = chooseType(ini, slot, image);
-  if (type == MediumType.Network) return refuse(slot, "network devices are not supported; remove it");
+  const profile = chooseProfile(ini, slot, type);
+  if (!profile) return refuse(slot, "its Type is not supported; remove it");
   slot.images.discs = type == MediumType.CdRom;
   if (!slot.images.pathAt(0, image)) return refuse(slot, "the folder is missing or has no image; add one");
 
-  const profile = chooseProfile(ini, slot, type);
   const settings = settle(ini, slot, type, profile, image);
   if (!targets.inSlot(slot.id) && isTaken(targets, settings.get(Setting.ID))) {
     return refuse(slot, "duplicate ID, as the ID setting gives it to two drives; change one");

@@ -1,0 +1,36 @@
+import { statSync } from "node:fs";
+import { type RunOptions, simulate } from "../simulate.js";
+import type { Card } from "../storage/card.js";
+import { FileMedium } from "../storage/file-medium.js";
+import { FolderTree } from "../storage/folder-tree.js";
+import { MemoryMedium } from "../storage/memory-medium.js";
+import { type BootReport, type DriveReport, type Problem, readBootLog } from "./boot-report.js";
+
+/** What the boards can do. The simulator's firmware, which has a wide bus, takes more without a word. */
+const BOARD_IDS = 8;
+const BOARD_DRIVES = 8;
+
+/** Boots the firmware from a folder or a card image. Whatever it writes stays in memory. */
+export async function checkCard(path: string, options: RunOptions = {}): Promise<BootReport> {
+  const card: Card = statSync(path, { throwIfNoEntry: false })?.isDirectory()
+    ? { files: new FolderTree(path, { overlay: true }) }
+    : { image: MemoryMedium.over(FileMedium.open(path, { readOnly: true })) };
+  try {
+    const simulation = await simulate({ ...options, card });
+    const report = readBootLog(simulation.log);
+    simulation.close();
+    return { ...report, problems: [...report.problems, ...beyondTheBoards(report.drives)] };
+  } finally {
+    ("files" in card ? card.files : card.image).close();
+  }
+}
+
+function beyondTheBoards(drives: readonly DriveReport[]): Problem[] {
+  const problems = drives
+    .filter(({ id }) => id >= BOARD_IDS)
+    .map(({ id, image }) => [`${image} is at ID ${id}, which a narrow board does not have`, "give it an ID from 0 to 7"]);
+  if (drives.length > BOARD_DRIVES) {
+    problems.push([`there are ${drives.length} drives, and a board holds ${BOARD_DRIVES}`, "remove some"]);
+  }
+  return problems.map(([problem, remedy]) => ({ severity: "note", problem, remedy }));
+}

@@ -1,0 +1,73 @@
+import { statSync } from "node:fs";
+import Table from "cli-table3";
+import { type Command, Option } from "commander";
+import { BLANK_TYPES, type BlankMedium, createBlank } from "../card/blank-media.js";
+import type { BootReport, DriveReport } from "../card/boot-report.js";
+import { checkCard } from "../card/check.js";
+import { formatSize, parseSize } from "../card/sizes.js";
+import { InputError } from "../errors.js";
+import { type EngineFlags, printJson, runOptionsOf, wholeNumber, withEngineOptions, withJsonOption } from "./options.js";
+
+interface CreateFlags extends Omit<BlankMedium, "bytes"> {
+  readonly size?: string;
+  readonly json?: boolean;
+}
+
+export function addCard(program: Command): void {
+  const card = program.command("card").description("check an SD card, or put blank media on one");
+
+  withJsonOption(withEngineOptions(card.command("check")))
+    .description("boot the firmware from a card, changing nothing, and say what it makes of it")
+    .argument("<card>", "a folder, such as a mounted card, or a card image")
+    .action(check);
+
+  withJsonOption(card.command("create"))
+    .description("make a blank disk or tape under the right name; never overwrites")
+    .argument("[folder]", "the mounted card", ".")
+    .addOption(new Option("--type <type>", "the medium").choices(Object.keys(BLANK_TYPES)).default("disk"))
+    .option("--size <size>", "such as 40M or 2G; a tape has none, and floppy and zip have their own")
+    .option("--id <n>", "the SCSI ID (default: the lowest that is free)", wholeNumber(0, 15))
+    .option("--lun <n>", "the logical unit (default: 0)", wholeNumber(0, 7))
+    .option("--block-size <bytes>", "256 to 8192 (default: 512)", wholeNumber(256, 8192))
+    .option("--name <text>", "free text for the file's name")
+    .addHelpText("after", "\nExamples:\n  busfree card create /media/CARD --id 1 --size 500M\n  busfree card create /media/CARD --id 5 --type tape")
+    .action(create);
+}
+
+async function check(path: string, flags: EngineFlags & { json?: boolean }): Promise<void> {
+  const report = await checkCard(path, runOptionsOf(flags));
+  if (flags.json) printJson(report);
+  else printReport(report);
+  if (report.problems.length) process.exitCode = 1;
+}
+
+async function create(folder: string, { size, json, ...medium }: CreateFlags): Promise<void> {
+  const bytes = size === undefined ? undefined : parseSize(size);
+  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new InputError(`${folder} is no folder; give the place where the card is mounted`);
+  }
+  const made = createBlank(folder, (await checkCard(folder)).drives, { ...medium, bytes });
+  const seen = (await checkCard(folder)).drives.some(({ id, lun }) => id === made.id && lun === (medium.lun ?? 0));
+  if (json) printJson(made);
+  else console.log(`made ${made.path}: ID ${made.id}, ${made.bytes ? formatSize(made.bytes) : "empty"}`);
+  if (!seen) console.error("busfree: the card's settings keep it off the bus; see the key Dir, and busfree card check");
+}
+
+function printReport({ ini, drives, problems }: BootReport): void {
+  console.log(ini ? `Settings from ${ini}.` : "No ini file: all settings have their defaults.");
+  const head = ["ID", "LUN", "Type", "Profile", "Size", "Block", "Image", "Settings"];
+  const table = new Table({ head, style: { head: [], border: [] } });
+  table.push(...drives.map(rowOf));
+  if (drives.length) console.log(table.toString());
+  for (const { severity, problem, remedy } of problems) console.log(`${severity}: ${problem}\n  remedy: ${remedy}`);
+  console.log(`${count(drives.length, "drive")}, ${count(problems.length, "problem")}`);
+}
+
+function rowOf({ id, lun, type, profile, bytes, blockSize, image, settings }: DriveReport): (string | number)[] {
+  const lines = Object.entries(settings).map(([key, value]) => `${key}=${value}`);
+  return [id, lun, type, profile, formatSize(bytes), blockSize || "any", image, lines.join("\n")];
+}
+
+function count(amount: number, noun: string): string {
+  return `${amount} ${noun}${amount === 1 ? "" : "s"}`;
+}
