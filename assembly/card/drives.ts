@@ -4,7 +4,7 @@ import { BUS_IDS, DRIVE_HEAP_BYTES, LUNS, MAX_PATH_BYTES } from "../support/limi
 import { log } from "../support/log";
 import { Text } from "../support/text";
 import { Device } from "../target/device";
-import { Setting } from "../target/settings";
+import { MediumType, Setting } from "../target/settings";
 import { Targets } from "../target/target";
 import { chooseProfile, chooseType, settle } from "./drive-settings";
 import { Ini } from "./ini";

@@ -28,7 +28,10 @@ export async function checkCard(path: string, options: RunOptions = {}): Promise
 function beyondTheBoards(drives: readonly DriveReport[]): Problem[] {
   const problems = drives
     .filter(({ id }) => id >= BOARD_IDS)
-    .map(({ id, image }) => [`${image} is at ID ${id}, which a narrow board does not have`, "give it an ID from 0 to 7"]);
+    .map(({ id, image }) => [
+      `${image} is at ID ${id}, which a narrow board does not have`,
+      "give it an ID from 0 to 7",
+    ]);
   if (drives.length > BOARD_DRIVES) {
     problems.push([`there are ${drives.length} drives, and a board holds ${BOARD_DRIVES}`, "remove some"]);
   }

@@ -6,7 +6,14 @@ import type { BootReport, DriveReport } from "../card/boot-report.js";
 import { checkCard } from "../card/check.js";
 import { formatSize, parseSize } from "../card/sizes.js";
 import { InputError } from "../errors.js";
-import { type EngineFlags, printJson, runOptionsOf, wholeNumber, withEngineOptions, withJsonOption } from "./options.js";
+import {
+  type EngineFlags,
+  printJson,
+  runOptionsOf,
+  wholeNumber,
+  withEngineOptions,
+  withJsonOption,
+} from "./options.js";
 
 interface CreateFlags extends Omit<BlankMedium, "bytes"> {
   readonly size?: string;
@@ -30,7 +37,10 @@ export function addCard(program: Command): void {
     .option("--lun <n>", "the logical unit (default: 0)", wholeNumber(0, 7))
     .option("--block-size <bytes>", "256 to 8192 (default: 512)", wholeNumber(256, 8192))
     .option("--name <text>", "free text for the file's name")
-    .addHelpText("after", "\nExamples:\n  busfree card create /media/CARD --id 1 --size 500M\n  busfree card create /media/CARD --id 5 --type tape")
+    .addHelpText(
+      "after",
+      "\nExamples:\n  busfree card create /media/CARD --id 1 --size 500M\n  busfree card create /media/CARD --id 5 --type tape",
+    )
     .action(create);
 }
 
