@@ -54,3 +54,12 @@ export const ECHO_BUFFER_BYTES: i32 = FULL_BUS ? 4096 : 128;
 export const MAX_GROWN_DEFECTS: i32 = 64;
 /** Blocks of one disk that WRITE LONG has made unreadable. */
 export const MAX_FLAWED_BLOCKS: i32 = 16;
+
+/** The longest record that a tape takes, and the runs of like records whose places it keeps in mind. */
+export const MAX_TAPE_RECORD_BYTES: u32 = 0xff_ffff;
+export const TAPE_INDEX_STRETCHES: i32 = FULL_BUS ? 1024 : 96;
+/** A CUE sheet, its tracks and files, and the runs of sectors that lie in one track and one file or gap. */
+export const MAX_CUE_BYTES: u32 = 256 * 1024;
+export const MAX_CD_TRACKS: i32 = 99;
+export const MAX_CD_FILES: u32 = 200;
+export const MAX_CD_EXTENTS: i32 = FULL_BUS ? 400 : 200;

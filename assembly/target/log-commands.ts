@@ -91,6 +91,19 @@ function writeParameters(drive: Drive, page: LogPage, values: LogValues, firstCo
     else out.setBe32(at + HEADER_BYTES, min<u64>(value, u32.MAX_VALUE) as u32);
     at += HEADER_BYTES + width;
   }
+  return page.gauge ? writeGauges(drive, page, values, firstCode, out) : at;
+}
+
+function writeGauges(drive: Drive, page: LogPage, values: LogValues, firstCode: i32, out: Bytes): i32 {
+  const gauge = page.gauge!;
+  let at = HEADER_BYTES;
+  for (let code = max(firstCode, 1); code <= page.gauges; code++, at += HEADER_BYTES + page.gaugeBytes) {
+    const value = values <= LogValues.Cumulative ? gauge(drive, code) : 0;
+    out.setBe16(at, code);
+    out[at + 2] = ParameterBit.TargetSaveDisable | ParameterBit.DisableSave;
+    out[at + 3] = page.gaugeBytes;
+    out.setBe32(at + HEADER_BYTES, value << (32 - 8 * page.gaugeBytes));
+  }
   return at;
 }
 

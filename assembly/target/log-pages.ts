@@ -1,4 +1,5 @@
 import { Bytes } from "../support/bytes";
+import { Drive } from "./drive";
 
 /** The saved record keeps these by number, so a new one goes at the end. */
 export const enum Counter {
@@ -22,10 +23,23 @@ const COUNTER_BYTES: i32 = 8;
 /** One log page, as data. `parameters` has a parameter code, then its Counter, and so on, by rising code. */
 @final
 export class LogPage {
+  /** A page of values that are worked out when asked for has parameters from 1 to `gauges`, and no counters. */
+  gauge: ((drive: Drive, parameter: i32) => u32) | null = null;
+  gauges: i32 = 0;
+  gaugeBytes: i32 = 0;
+
   constructor(
     readonly code: u32,
     readonly parameters: StaticArray<i32>,
   ) {}
+
+  static ofGauges(code: u32, count: i32, bytes: i32, gauge: (drive: Drive, parameter: i32) => u32): LogPage {
+    const page = new LogPage(code, []);
+    page.gauge = gauge;
+    page.gauges = count;
+    page.gaugeBytes = bytes;
+    return page;
+  }
 }
 
 /** The cumulative values of one drive, and those that a host last had saved. */

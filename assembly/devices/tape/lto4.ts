@@ -1,0 +1,41 @@
+import { ImageSet } from "../../storage/image-set";
+import { Device } from "../../target/device";
+import { DeviceType, DriveProfile, Identity } from "../../target/drive-profile";
+import { BusAbilities, Period, Standard } from "../../target/profile";
+import { Settings } from "../../target/settings";
+import { IDENTIFICATION_PAGE, SERIAL_NUMBER_PAGE } from "../../target/vital-pages";
+import { TAPE_COMMANDS } from "./commands";
+import { TAPE_LOG_PAGES, TAPE_MODE_PAGES } from "./pages";
+import { Tape } from "./tape";
+
+function ultra160(): BusAbilities {
+  const bus = new BusAbilities();
+  bus.minLvdPeriod = Period.Fast80;
+  bus.maxOffset = 127;
+  bus.wide = bus.ultra160 = bus.tagged = true;
+  bus.checksSelectionParity = false;
+  return bus;
+}
+
+/** Quantum's LTO-4 drive with the parallel interface. */
+@final
+export class Lto4Profile extends DriveProfile {
+  constructor() {
+    super("LTO4", Standard.Spc3, ultra160(), new Identity("QUANTUM", "ULTRIUM 4", "2210"));
+    this.deviceType = DeviceType.Tape;
+    this.removable = this.strictCdb = true;
+    // It stands in for the QIC and DAT drives of older hosts too, whose drivers send pages of their own.
+    this.forgivesModeLists = true;
+    this.blockSize = 0;
+    this.inquiryBytes = 58;
+    this.serialBytes = 10;
+    this.vitalPages = [SERIAL_NUMBER_PAGE, IDENTIFICATION_PAGE];
+    this.modePages = TAPE_MODE_PAGES;
+    this.logPages = TAPE_LOG_PAGES;
+  }
+
+  create(settings: Settings, images: ImageSet): Device | null {
+    const tape = new Tape(this, settings, TAPE_COMMANDS, images);
+    return tape.loader.loadFirst() ? tape : null;
+  }
+}

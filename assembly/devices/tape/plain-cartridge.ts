@@ -1,0 +1,122 @@
+import { Io } from "../../ports/port";
+import { ImageSet } from "../../storage/image-set";
+import { OpenMode } from "../../storage/volume";
+import { Text } from "../../support/text";
+import { openImage, PATH, refuseImage } from "../removable/image";
+import { Cartridge, Found } from "./cartridge";
+import { isSimhImage } from "./simh-cartridge";
+
+/**
+ * A tape of bare files, cut into blocks of one size, with a filemark after each file. The format cannot store another
+ * filemark, so a single image takes one tape file and is then full, and a set of several is write-protected.
+ */
+@final
+export class PlainCartridge extends Cartridge {
+  private files: u32 = 0;
+  /** Which of them `file` has open. */
+  private opened: u32 = 0;
+  /** Of the file that the head is in. */
+  private firstBlock: u32 = 0;
+
+  constructor(
+    private images: ImageSet,
+    blockLength: u32,
+  ) {
+    super(images.volume.newFile(), blockLength);
+  }
+
+  open(_path: Text): bool {
+    for (this.files = 0; this.images.pathAt(this.files, PATH); this.files++) {
+      if (isSimhImage(PATH)) return refuseImage(PATH, "is a whole tape, and cannot be one file of another");
+    }
+    this.firstBlock = 0;
+    return this.select(0);
+  }
+
+  peek(): Found {
+    const position = this.position;
+    if (position.file == this.files) return Found.EndOfData;
+    if (!this.select(position.file)) return Found.CardError;
+    if (this.isBlank) return Found.EndOfData;
+    this.recordOffset = position.offset;
+    this.recordLength = min<u64>(this.file.size - position.offset, this.onlyLength) as u32;
+    return this.recordLength ? Found.Record : Found.Filemark;
+  }
+
+  pass(found: Found): void {
+    const position = this.position;
+    if (found == Found.Filemark) this.enterFile(position.block + 1, position.file + 1);
+    else position.set(position.block + 1, position.file, position.offset + this.recordLength);
+  }
+
+  seek(block: u32, file: u32): Found {
+    const position = this.position;
+    this.enterFile(this.firstBlock, position.file);
+    while (position.block > block || position.file > file) {
+      if (!this.select(position.file - 1)) return Found.CardError;
+      this.enterFile(position.block - this.records - 1, position.file - 1);
+    }
+    while (position.isShortOf(block, file)) {
+      const found = this.peek();
+      if (found >= Found.EndOfData) return found;
+      const records = block - position.block;
+      if (records > this.records) this.enterFile(position.block + this.records + 1, position.file + 1);
+      else position.set(block, position.file, min((records as u64) * this.onlyLength, this.file.size));
+    }
+    return Found.Goal;
+  }
+
+  roomForRecords(length: u32, capacity: u64): u64 {
+    const position = this.position;
+    return position.file > 0 || position.offset % length != 0 ? 0 : this.bytesLeft(capacity) / length;
+  }
+
+  roomForFilemarks(_capacity: u64): u64 {
+    return u64.MAX_VALUE;
+  }
+
+  beginWriting(): Io {
+    return this.position.file > 0 ? Io.Ok : super.beginWriting();
+  }
+
+  openRecord(_length: u32): Io {
+    return Io.Ok;
+  }
+
+  closeRecord(length: u32): Io {
+    this.recordLength = length;
+    this.pass(Found.Record);
+    return Io.Ok;
+  }
+
+  /** Hosts close a tape with one filemark or with two. The end of the file stands for them all. */
+  writeFilemarks(_count: u32): Io {
+    if (this.peek() == Found.Filemark) this.pass(Found.Filemark);
+    return Io.Ok;
+  }
+
+  erase(): Io {
+    return this.position.file > 0 ? Io.Ok : super.erase();
+  }
+
+  private get isBlank(): bool {
+    return this.files == 1 && this.file.size == 0;
+  }
+
+  private get records(): u32 {
+    return ((this.file.size + this.onlyLength - 1) / this.onlyLength) as u32;
+  }
+
+  private enterFile(firstBlock: u32, file: u32): void {
+    this.firstBlock = firstBlock;
+    this.position.set(firstBlock, file, 0);
+  }
+
+  private select(index: u32): bool {
+    if (this.file.isOpen && this.opened == index) return true;
+    this.file.close();
+    this.opened = index;
+    const mode = this.files == 1 ? OpenMode.Update : OpenMode.Read;
+    return this.images.pathAt(index, PATH) && openImage(this.file, PATH, mode);
+  }
+}

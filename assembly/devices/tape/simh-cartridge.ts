@@ -1,0 +1,197 @@
+import { port } from "../../ports";
+import { Io } from "../../ports/port";
+import { File, OpenMode } from "../../storage/volume";
+import { Bytes } from "../../support/bytes";
+import { MAX_TAPE_RECORD_BYTES } from "../../support/limits";
+import { log } from "../../support/log";
+import { Text } from "../../support/text";
+import { SCRATCH } from "../../target/device";
+import { openImage, refuseImage } from "../removable/image";
+import { Cartridge, Found } from "./cartridge";
+import { ANY, Position } from "./position";
+import { Class, classOf, isVisible, lengthOf, Marker, spanOf, WORD_BYTES } from "./simh-format";
+import { TapeIndex } from "./tape-index";
+
+/** More markers than this at the end of an image are taken for zeros in the data of a torn record. */
+const MOST_CLOSING_MARKERS: i32 = 16;
+
+const frame = Bytes.allocate(1 + WORD_BYTES);
+const view = new Bytes();
+const nearest = new Position();
+const behind = new Position();
+
+export function isSimhImage(path: Text): bool {
+  return path.endsWith(".tap");
+}
+
+/** A tape in a SIMH image. Nothing but a write or an ERASE changes the file, whatever state it is in. */
+@final
+export class SimhCartridge extends Cartridge {
+  private index: TapeIndex = new TapeIndex();
+  /** Where the object that `peek` found ends. */
+  private objectEnd: u64 = 0;
+  /** A `word` since this was cleared could not be read. */
+  private cardFailed: bool = false;
+  private flawLogged: bool = false;
+
+  constructor(
+    file: File,
+    private id: u32,
+  ) {
+    super(file, 0);
+  }
+
+  open(path: Text): bool {
+    if (!isSimhImage(path)) return refuseImage(path, "is among .tap files, but is not one");
+    this.index.cut(this.position);
+    this.flawLogged = false;
+    return openImage(this.file, path, OpenMode.Update);
+  }
+
+  peek(): Found {
+    this.cardFailed = false;
+    const found = this.position.block < ANY - 1 ? this.examine(this.position.offset) : Found.EndOfData;
+    return this.cardFailed ? Found.CardError : found;
+  }
+
+  pass(found: Found): void {
+    this.advance(1, found == Found.Filemark ? 1 : 0, this.objectEnd);
+  }
+
+  seek(block: u32, file: u32): Found {
+    const position = this.position;
+    this.index.approach(block, file, nearest);
+    if (file == ANY && block <= position.block && position.block - block < block - nearest.block) {
+      if (this.backUpTo(block)) return Found.Goal;
+    }
+    if (!position.isShortOf(block, file) || position.block < nearest.block) position.copyFrom(nearest);
+    while (position.isShortOf(block, file)) {
+      const found = this.peek();
+      if (found >= Found.EndOfData) return found;
+      this.pass(found);
+    }
+    return Found.Goal;
+  }
+
+  roomForRecords(length: u32, capacity: u64): u64 {
+    return min<u64>(this.bytesLeft(capacity) / spanOf(length), ANY - 1 - this.position.block);
+  }
+
+  roomForFilemarks(capacity: u64): u64 {
+    return this.roomForRecords(Marker.Filemark, capacity);
+  }
+
+  openRecord(length: u32): Io {
+    frame.setLe32(1, length);
+    return this.append(view.pointAt(frame, 1, WORD_BYTES));
+  }
+
+  closeRecord(length: u32): Io {
+    const pad = length & 1;
+    frame.setLe32(1, length);
+    const io = this.append(view.pointAt(frame, 1 - pad, pad + WORD_BYTES));
+    if (io == Io.Ok) this.advance(1, 0, this.file.size);
+    return io;
+  }
+
+  writeFilemarks(count: u32): Io {
+    while (count > 0) {
+      const marks = min<u32>(count, SCRATCH.length / WORD_BYTES);
+      view.pointAt(SCRATCH, 0, marks * WORD_BYTES).fill(0, view.length);
+      const io = this.append(view);
+      if (io != Io.Ok) return io;
+      this.advance(marks, marks, this.file.size);
+      count -= marks;
+    }
+    return Io.Ok;
+  }
+
+  erase(): Io {
+    this.index.cut(this.position);
+    return super.erase();
+  }
+
+  private advance(blocks: u32, marks: u32, offset: u64): void {
+    const position = this.position;
+    position.set(position.block + blocks, position.file + marks, offset);
+    this.index.note(position);
+  }
+
+  /** A search of a long tape can take a while, so RST ends it as a card error would. */
+  private word(offset: u64): u32 {
+    if (!port.resetPending() && this.file.read(offset, view.pointAt(frame, 1, WORD_BYTES)) == Io.Ok) {
+      return frame.le32(1);
+    }
+    this.cardFailed = true;
+    return Marker.EndOfMedium;
+  }
+
+  /** The first object from `offset` on that a host can see. */
+  private examine(offset: u64): Found {
+    while (offset + WORD_BYTES <= this.file.size) {
+      const word = this.word(offset);
+      if (word == Marker.EndOfMedium) break;
+      if (word == Marker.HalfGap) {
+        offset += WORD_BYTES / 2;
+      } else if (word == Marker.EraseGap || classOf(word) == Class.PrivateMarker) {
+        offset += WORD_BYTES;
+      } else {
+        const found = this.examineObject(offset, word);
+        if (found >= Found.EndOfData || isVisible(word)) return found;
+        offset = this.objectEnd;
+      }
+    }
+    return Found.EndOfData;
+  }
+
+  private examineObject(offset: u64, word: u32): Found {
+    this.recordLength = lengthOf(word);
+    this.recordOffset = offset + WORD_BYTES;
+    this.objectEnd = offset + spanOf(word);
+    if (word == Marker.Filemark) return Found.Filemark;
+    if (classOf(word) == Class.ReservedMarker) return this.logFlaw(Found.Damage, offset);
+    if (this.objectEnd > this.file.size) {
+      const torn = word <= MAX_TAPE_RECORD_BYTES && !this.endsWithRecord(offset);
+      return this.logFlaw(torn ? Found.EndOfData : Found.Damage, offset);
+    }
+    if (this.word(this.objectEnd - WORD_BYTES) != word) return this.logFlaw(Found.Damage, offset);
+    return classOf(word) == Class.BadData ? Found.BadRecord : Found.Record;
+  }
+
+  /**
+   * A record that runs past the end of the image was either torn as it was written, or has a damaged length. In the
+   * second case the image still ends as a tape does: with a record that starts at `offset` or later, and some markers.
+   */
+  private endsWithRecord(offset: u64): bool {
+    let end = this.file.size;
+    for (let i = 0; i <= MOST_CLOSING_MARKERS && end > offset + 2 * WORD_BYTES; i++, end -= WORD_BYTES) {
+      const word = this.word(end - WORD_BYTES);
+      if (word == Marker.Filemark || classOf(word) == Class.ReservedMarker) continue;
+      const span = spanOf(word);
+      return span == end - offset || (span < end - offset && this.word(end - span) == word);
+    }
+    return false;
+  }
+
+  private logFlaw(found: Found, offset: u64): Found {
+    if (this.flawLogged || this.cardFailed) return found;
+    this.flawLogged = true;
+    const line = log.warning().add("the tape at ID ").addNumber(this.id);
+    line.add(found == Found.Damage ? " is damaged" : " ends with an unfinished record");
+    log.write(line.add(" at block ").addNumber(this.position.block).add(", byte ").addNumber(offset));
+    return found;
+  }
+
+  /** Goes back by the words that close the records. It gives up, and has not moved, at a gap or a private object. */
+  private backUpTo(block: u32): bool {
+    behind.copyFrom(this.position);
+    while (true) {
+      const word = this.word(behind.offset - WORD_BYTES);
+      if (!isVisible(word) || spanOf(word) > behind.offset) return false;
+      if (behind.block == block) break;
+      behind.set(behind.block - 1, behind.file - (word == Marker.Filemark ? 1 : 0), behind.offset - spanOf(word));
+    }
+    this.position.copyFrom(behind);
+    return true;
+  }
+}

@@ -1,0 +1,110 @@
+import { ImageSet } from "../../storage/image-set";
+import { Drive } from "../../target/drive";
+import { DriveProfile } from "../../target/drive-profile";
+import { FormatField, MediumFormat } from "../../target/medium-format";
+import { CommandTable } from "../../target/command";
+import { Sense } from "../../target/sense";
+import { Setting, Settings } from "../../target/settings";
+import { Task } from "../../target/task";
+import { PATH } from "../removable/image";
+import { Loader } from "../removable/loader";
+import { Cartridge } from "./cartridge";
+import { PlainCartridge } from "./plain-cartridge";
+import { isSimhImage, SimhCartridge } from "./simh-cartridge";
+import { Transfer } from "./transfer";
+
+export const ULTRIUM_4: u32 = 0x46;
+const DEFAULT_DENSITY: u32 = 0x00;
+const SAME_DENSITY: u32 = 0x7f;
+/** In the device-specific byte, above the speed. */
+const BUFFERED_MODE_SHIFT: u32 = 4;
+const LAST_BUFFERED_MODE: u32 = 2;
+const PLAIN_BLOCK_BYTES: u32 = 512;
+/** The early warning comes a sixteenth of the tape before its end, but no earlier than this. */
+const MOST_WARNING_BYTES: u64 = 64 << 20;
+
+export function tapeOf(task: Task): Tape {
+  return changetype<Tape>(task.device);
+}
+
+function cartridgeFor(settings: Settings, images: ImageSet): Cartridge {
+  images.pathAt(0, PATH);
+  if (isSimhImage(PATH)) return new SimhCartridge(images.volume.newFile(), settings.get(Setting.ID));
+  return new PlainCartridge(
+    images,
+    settings.on(Setting.BlockSize) ? settings.get(Setting.BlockSize) : PLAIN_BLOCK_BYTES,
+  );
+}
+
+@final
+export class Tape extends Drive {
+  readonly cartridge: Cartridge;
+  readonly loader!: Loader;
+  readonly transfer: Transfer = new Transfer();
+  /** Of a fixed block; 0 allows only variable ones. */
+  blockLength: u32 = 0;
+  /** Only reported. Every record is on the card before its status, whatever the mode. */
+  private bufferedMode: u32 = 0;
+
+  constructor(model: DriveProfile, settings: Settings, commands: CommandTable, images: ImageSet) {
+    super(model, settings, commands, images);
+    const cartridge = cartridgeFor(settings, images);
+    this.cartridge = cartridge;
+    this.loader = new Loader(this, images, cartridge);
+    this.loader.joinsImages = cartridge.onlyLength != 0;
+  }
+
+  get density(): u32 {
+    return this.settings.on(Setting.TapeDensity) ? this.settings.get(Setting.TapeDensity) : ULTRIUM_4;
+  }
+
+  /** The most bytes that the image may have. */
+  get capacity(): u64 {
+    const megabytes = this.settings.get(Setting.TapeLengthMB) as u64;
+    return megabytes ? megabytes << 20 : u64.MAX_VALUE;
+  }
+
+  get pastEarlyWarning(): bool {
+    return this.cartridge.position.offset >= this.capacity - min(this.capacity >> 4, MOST_WARNING_BYTES);
+  }
+
+  readiness(): Sense {
+    return this.loader.readiness();
+  }
+
+  writeProtected(): bool {
+    return super.writeProtected() || (this.loader.loaded && !this.cartridge.file.writable);
+  }
+
+  /** A set of tapes acts as a stacker. A single one that a backup has unloaded stays out of harm's way. */
+  notice(task: Task): void {
+    if (!this.loader.loaded && this.loader.hasSeveral) this.loader.noticePoll(task);
+  }
+
+  describe(format: MediumFormat): void {
+    format.deviceSpecific = this.bufferedMode << BUFFERED_MODE_SHIFT;
+    format.density = this.density;
+    format.blockSize = this.blockLength;
+  }
+
+  objection(wanted: MediumFormat): FormatField {
+    const density = wanted.density;
+    const onlyLength = this.cartridge.onlyLength;
+    if (wanted.deviceSpecific >> BUFFERED_MODE_SHIFT > LAST_BUFFERED_MODE) return FormatField.DeviceSpecific;
+    if (density != DEFAULT_DENSITY && density != SAME_DENSITY && density != this.density) return FormatField.Density;
+    return onlyLength && wanted.blockSize && wanted.blockSize != onlyLength ? FormatField.BlockSize : FormatField.None;
+  }
+
+  adopt(wanted: MediumFormat): void {
+    this.bufferedMode = wanted.deviceSpecific >> BUFFERED_MODE_SHIFT;
+    this.blockLength = wanted.blockSize;
+  }
+
+  /** The tape stays where it is: after a rewind that the host did not ask for, its next write would wipe the tape. */
+  protected restore(cause: Sense): void {
+    super.restore(cause);
+    this.loader.unlock();
+    this.bufferedMode = min(this.settings.get(Setting.TapeBufferedMode), LAST_BUFFERED_MODE);
+    this.blockLength = this.cartridge.onlyLength ? this.cartridge.onlyLength : this.settings.get(Setting.BlockSize);
+  }
+}

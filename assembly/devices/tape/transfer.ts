@@ -1,0 +1,38 @@
+import { Task } from "../../target/task";
+
+const FIXED: u32 = 0x01;
+
+/** Records run across chunks, so the bus may cut a transfer wherever it suits the card. */
+export const GRANULE_BYTES: i32 = 512;
+
+/** The state of the READ or WRITE that is running. */
+@final
+export class Transfer {
+  fixed: bool = false;
+  /** What the CDB asks for. A variable transfer is one record. */
+  records: u32 = 0;
+  recordLength: u32 = 0;
+  /** The records that are done. */
+  moved: u32 = 0;
+  /** Within the present record. */
+  at: u32 = 0;
+  end: u32 = 0;
+  firstBlock: u32 = 0;
+
+  /** In the units of the CDB: blocks if they are fixed, else bytes. */
+  get residue(): u32 {
+    return (this.records - this.moved) * (this.fixed ? 1 : this.recordLength);
+  }
+
+  /** False if there is nothing to move, or the task has failed. */
+  begin(task: Task, blockLength: u32, block: u32): bool {
+    const count = task.cdb.be24(2);
+    this.fixed = (task.cdb[1] & FIXED) != 0;
+    this.records = this.fixed ? count : 1;
+    this.recordLength = this.fixed ? blockLength : count;
+    this.moved = this.at = this.end = 0;
+    this.firstBlock = block;
+    if (this.fixed && blockLength == 0) task.refuseCdb(1, 0);
+    return count > 0 && !task.failed;
+  }
+}
