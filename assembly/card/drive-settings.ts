@@ -68,7 +68,7 @@ function typeByExtension(image: Text): MediumType {
 function typeOf(device: Entry): MediumType {
   const profile = deviceProfile(device.number);
   if (!profile) return MediumType.Disk;
-  for (let type = MediumType.Disk; type <= MediumType.Tape; type++) if (defaultProfile(type) == profile) return type;
+  for (let type = MediumType.Disk; type <= MediumType.Zip; type++) if (defaultProfile(type) == profile) return type;
   return MediumType.Disk;
 }
 

@@ -1,9 +1,30 @@
 // Every model of drive, under the name that users write.
+import { DeviceType, Identity } from "../target/drive-profile";
 import { Profile } from "../target/profile";
 import { MediumType } from "../target/settings";
+import { CdRomProfile } from "./cdrom/cd-profile";
 import { barracuda, genericDisk, Interface, modernDisk, ultrastar } from "./disk/models";
+import { RemovableProfile } from "./removable/removable-disk";
+import { Lto4Profile } from "./tape/lto4";
 
 const GENERIC: Profile = genericDisk();
+const TAPE: Profile = new Lto4Profile();
+const CD_ROM: Profile = new CdRomProfile();
+const REMOVABLE: Profile = new RemovableProfile(
+  "removable",
+  DeviceType.Disk,
+  new Identity("BUSFREE", "REMOVABLE", "1.0"),
+);
+const FLOPPY: Profile = new RemovableProfile("floppy", DeviceType.Disk, new Identity("BUSFREE", "FLOPPY", "1.0"));
+const OPTICAL: Profile = new RemovableProfile(
+  "mo",
+  DeviceType.OpticalMemory,
+  new Identity("BUSFREE", "MO DRIVE", "1.0"),
+);
+const ZIP: Profile = new RemovableProfile("zip", DeviceType.Disk, new Identity("IOMEGA", "ZIP 100", "E.08"));
+
+/** By MediumType. */
+const DEFAULTS: StaticArray<Profile | null> = [GENERIC, REMOVABLE, CD_ROM, FLOPPY, OPTICAL, TAPE, null, ZIP];
 
 export const PROFILES: StaticArray<Profile> = [
   GENERIC,
@@ -21,9 +42,15 @@ export const PROFILES: StaticArray<Profile> = [
   barracuda("ST32171WC", 5, Interface.Wide),
   barracuda("ST32171DC", 5, Interface.Wide | Interface.Differential),
   ultrastar(),
+  TAPE,
+  CD_ROM,
+  REMOVABLE,
+  FLOPPY,
+  OPTICAL,
+  ZIP,
 ];
 
 /** The profile of an image whose settings name none. Null for a type that the firmware cannot be. */
 export function defaultProfile(type: MediumType): Profile | null {
-  return type == MediumType.Disk ? GENERIC : null;
+  return DEFAULTS[type];
 }

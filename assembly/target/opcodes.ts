@@ -78,6 +78,7 @@ export const enum Opcode {
   Verify12 = 0xaf,
   ReadDefectData12 = 0xb7,
   ReadCdMsf = 0xb9,
+  SetCdSpeed = 0xbb,
   ReadCd = 0xbe,
 }
 

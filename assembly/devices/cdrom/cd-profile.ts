@@ -1,0 +1,74 @@
+import { ImageSet } from "../../storage/image-set";
+import { Bytes } from "../../support/bytes";
+import { APPLE_PAGE, CONTROL_PAGE, DISCONNECT_RECONNECT_PAGE } from "../../target/common-pages";
+import { Device } from "../../target/device";
+import { Drive } from "../../target/drive";
+import { DeviceType, DriveProfile, Identity } from "../../target/drive-profile";
+import { NON_MEDIUM_ERRORS_PAGE, READ_ERRORS_PAGE } from "../../target/log-pages";
+import { ModePage } from "../../target/mode-pages";
+import { BusAbilities, Standard } from "../../target/profile";
+import { Settings } from "../../target/settings";
+import { SERIAL_NUMBER_PAGE } from "../../target/vital-pages";
+import { CdRom } from "./cd-rom";
+import { CD_ROM_COMMANDS } from "./commands";
+import { USER_BYTES } from "./sector";
+
+/** Page 2Ah, byte 6. */
+const LOCKED: u32 = 0x02;
+
+function fillLockState(drive: Drive, page: Bytes): void {
+  if (changetype<CdRom>(drive).loader.locked) page[6] |= LOCKED;
+}
+
+/** The error recovery parameter and the read retry count. */
+const ERROR_RECOVERY_PAGE = new ModePage(0x01, [0, 5, 0, 0, 0, 0], [0x37, 0xff]).inScsi1(6);
+
+/** The inactivity timer, the seconds in a minute and the frames in a second. */
+const CD_ROM_PAGE = new ModePage(0x0d, [0, 0x0d, 0, 60, 0, 75], [0, 0x0f]);
+
+/** IMMED and SOTC, 75 blocks a second, then the channel and the volume of four output ports. They are only kept. */
+const AUDIO_CONTROL_PAGE = new ModePage(
+  0x0e,
+  [0x04, 0, 0, 0, 0, 75, 0x01, 0xff, 0x02, 0xff, 0, 0, 0, 0],
+  [0x06, 0, 0, 0, 0, 0, 0x0f, 0xff, 0x0f, 0xff],
+);
+
+/**
+ * It reads CD-R and CD-RW, and both forms of mode 2, but plays no audio. It has accurate CD-DA reading, raw R to W,
+ * C2 flags, ISRC and UPC, and a tray that ejects and locks. Then 24 times speed, 256 volume levels and 16 KiB of buffer.
+ */
+const CAPABILITIES_PAGE = new ModePage(
+  0x2a,
+  [0x03, 0, 0x30, 0x77, 0x29, 0x03, 0x10, 0x8a, 0x01, 0x00, 0x00, 0x10, 0x10, 0x8a, 0, 0, 0, 0],
+  [],
+).filledBy(fillLockState);
+
+/** A SCSI-2 drive with MMC's ways of reading. Like the generic disk, it forgives what old hosts get wrong. */
+@final
+export class CdRomProfile extends DriveProfile {
+  constructor() {
+    super("cdrom", Standard.Scsi2, new BusAbilities(), new Identity("BUSFREE", "CD-ROM", "1.0"));
+    // Apple's CD-ROM extension takes only the drives that Apple sold.
+    this.appleIdentity = new Identity("MATSHITA", "CD-ROM CR-8004", "1.1f");
+    this.deviceType = DeviceType.CdRom;
+    this.removable = this.forgivesModeLists = true;
+    this.unitAttention = false;
+    this.blockSize = USER_BYTES;
+    this.vitalPages = [SERIAL_NUMBER_PAGE];
+    this.logPages = [READ_ERRORS_PAGE, NON_MEDIUM_ERRORS_PAGE];
+    this.modePages = [
+      ERROR_RECOVERY_PAGE,
+      DISCONNECT_RECONNECT_PAGE,
+      CONTROL_PAGE,
+      CD_ROM_PAGE,
+      AUDIO_CONTROL_PAGE,
+      CAPABILITIES_PAGE,
+      APPLE_PAGE,
+    ];
+  }
+
+  create(settings: Settings, images: ImageSet): Device | null {
+    const drive = new CdRom(this, settings, CD_ROM_COMMANDS, images);
+    return drive.loader.loadFirst() ? drive : null;
+  }
+}

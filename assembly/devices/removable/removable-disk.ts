@@ -1,0 +1,89 @@
+import { Io } from "../../ports/port";
+import { ImageSet } from "../../storage/image-set";
+import { Text } from "../../support/text";
+import { Command, CommandTable, Rule } from "../../target/command";
+import { Device } from "../../target/device";
+import { DeviceType, Identity } from "../../target/drive-profile";
+import { Opcode } from "../../target/opcodes";
+import { BusAbilities, Standard } from "../../target/profile";
+import { Sense } from "../../target/sense";
+import { Settings } from "../../target/settings";
+import { Task } from "../../target/task";
+import { DISK_COMMANDS } from "../disk/commands";
+import { Disk } from "../disk/disk";
+import { DiskProfile } from "../disk/disk-profile";
+import { Loader } from "./loader";
+import { Medium } from "./medium";
+
+@final
+class DiskMedium extends Medium {
+  constructor(private disk: Disk) {
+    super();
+  }
+
+  open(path: Text): bool {
+    return this.disk.load(path);
+  }
+
+  close(): void {
+    this.disk.unload();
+  }
+}
+
+@final
+class RemovableDisk extends Disk {
+  readonly loader!: Loader;
+
+  constructor(model: DiskProfile, settings: Settings, images: ImageSet) {
+    super(model, settings, COMMANDS, images);
+    this.loader = new Loader(this, images, new DiskMedium(this));
+  }
+
+  /** It spins up by itself whenever a command needs it to. */
+  readiness(): Sense {
+    return this.loader.readiness();
+  }
+
+  notice(task: Task): void {
+    this.loader.noticePoll(task);
+  }
+
+  /** The disk stays in: a host that recovers from an error by a reset goes on writing to it. */
+  protected restore(cause: Sense): void {
+    super.restore(cause);
+    this.loader.unlock();
+  }
+}
+
+function startStopUnit(task: Task): void {
+  const disk = changetype<RemovableDisk>(task.device);
+  const io = disk.file.writable ? disk.file.sync() : Io.Ok;
+  if (io == Io.Ok) disk.loader.startStop(task);
+  else disk.failIo(task, io, true);
+}
+
+function preventAllow(task: Task): void {
+  changetype<RemovableDisk>(task.device).loader.lock(task);
+}
+
+// prettier-ignore
+const COMMANDS = new CommandTable([
+  new Command(Opcode.StartStopUnit, startStopUnit, Rule.None, [0x01, 0, 0, 0x03]),
+  new Command(Opcode.PreventAllowMediumRemoval, preventAllow, Rule.None, [0, 0, 0, 0x01]),
+], DISK_COMMANDS);
+
+/** The generic disk, with a medium that comes out. */
+@final
+export class RemovableProfile extends DiskProfile {
+  constructor(name: string, type: DeviceType, identity: Identity) {
+    super(name, Standard.Scsi2, new BusAbilities(), identity);
+    this.deviceType = type;
+    this.removable = this.forgivesModeLists = true;
+    this.unitAttention = false;
+  }
+
+  create(settings: Settings, images: ImageSet): Device | null {
+    const disk = new RemovableDisk(this, settings, images);
+    return disk.loader.loadFirst() ? disk : null;
+  }
+}
