@@ -134,7 +134,7 @@ for (const format of FORMATS) {
         subCluster,
         ...chain,
       ];
-      const probe = new Probe(undefined, 16);
+      const probe = new Probe(undefined, 18);
       let written = 0;
       for (let seed = 0; seed < ROUNDS; seed++) {
         const roll = dice(seed);

@@ -53,6 +53,11 @@ export class Chain {
 
   /** False, with the cache's status set, if the chain is damaged or the card fails. */
   load(stream: Stream): bool {
+    return this.tryLoad(stream) || this.table.cache.fail();
+  }
+
+  /** As `load`, but damage is no error. */
+  tryLoad(stream: Stream): bool {
     this.clear();
     if (!stream.size) return true;
     this.contiguous = stream.contiguous;
@@ -63,7 +68,7 @@ export class Chain {
       if (sound && this.table.cache.ok) return true;
     }
     this.clear();
-    return this.table.cache.fail();
+    return false;
   }
 
   append(cluster: u32, length: u32): void {
@@ -128,7 +133,7 @@ export class Chain {
     return this.contiguous ? other.holdsAny(this.first, this.clusters) : this.terminus == other.terminus;
   }
 
-  holdsAny(first: u32, count: u32): bool {
+  private holdsAny(first: u32, count: u32): bool {
     for (let index: u32 = 0; index < this.clusters && this.locate(index); index = this.runIndex + this.runLength) {
       if (first - this.runCluster < this.runLength || this.runCluster - first < count) return true;
     }

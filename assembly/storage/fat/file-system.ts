@@ -1,5 +1,6 @@
 // Paths and new entries, the same on FAT16, FAT32 and exFAT. Failures are left in the cache's status.
 import { Io } from "../../ports/port";
+import { CHECKED_FOLDERS } from "../../support/limits";
 import { Text } from "../../support/text";
 import { Chain } from "./chain";
 import { Directory } from "./directory";
@@ -26,6 +27,8 @@ export class FileSystem {
   /** exFAT's tables. They are empty on FAT. */
   private bitmap: Chain;
   private upCase: Chain;
+  /** A folder that a file is checked against. */
+  private neighbour: Chain;
   /** The last name and folder that `find` looked at. */
   private wanted: Name = new Name();
   private folder: Entry = new Entry();
@@ -44,6 +47,7 @@ export class FileSystem {
     this.table = table;
     this.bitmap = bitmap;
     this.upCase = upCase;
+    this.neighbour = new Chain(table, pool);
     this.space = isExFat ? (new ExFatSpace(table, bitmap) as Space) : new FatSpace(table);
     this.directory = isExFat
       ? (new ExFatDirectory(cache, layout, chain, upCase) as Directory)
@@ -101,9 +105,11 @@ export class FileSystem {
     const child = this.scratch;
     if (!directory.open(parent) || chain.overlaps(directory.chain)) return true;
     this.space.audit(directory.chain);
-    for (let slot = directory.read(0, child); slot; slot = directory.read(slot, child)) {
-      const clusters = child.data.contiguous ? (this.layout.clustersFor(child.data.size) as u32) : 1;
-      if (child.isFolder && !child.damaged && chain.holdsAny(child.data.first, clusters)) return true;
+    let folders = 0;
+    for (let slot = directory.read(0, child); slot && folders < CHECKED_FOLDERS; slot = directory.read(slot, child)) {
+      if (!child.isFolder) continue;
+      if (this.neighbour.tryLoad(child.data) && chain.overlaps(this.neighbour)) return true;
+      folders++;
     }
     return false;
   }
