@@ -82,6 +82,9 @@ export const enum Quirk {
   Pc98 = 128,
 }
 
+/** The quirks of the hosts that were built for a SASI controller. */
+export const SASI_QUIRKS: Quirk = Quirk.Omti | Quirk.Xebec | Quirk.X68000;
+
 export const enum MediumType {
   Disk,
   Removable,

@@ -68,7 +68,6 @@ export class Task {
   readonly sense: SenseData = new SenseData();
 
   direction: Direction = Direction.None;
-  /** A mover of DATA OUT may raise this, once a header has told it how much more there is. */
   length: u64 = 0;
   offset: u64 = 0;
   granule: i32 = 0;
@@ -149,6 +148,11 @@ export class Task {
   /** DATA OUT. Only chunks with good parity arrive. A parameter list gives its length as the granule too. */
   receive(length: u64, granule: i32, consumer: Mover): void {
     this.transfer(Direction.Out, length, granule, consumer);
+  }
+
+  /** For a consumer whose header tells of `length` more bytes. They arrive in one chunk. */
+  receiveMore(length: i32, consumer: Mover): void {
+    if (length) this.receive(this.length + length, length, consumer);
   }
 
   private transfer(direction: Direction, length: u64, granule: i32, mover: Mover | null): void {

@@ -5,12 +5,16 @@ import { cdbLength, Opcode } from "../../target/opcodes";
 import { Standard } from "../../target/profile";
 import { Handler } from "../../target/task";
 import { getLbaStatus, readCapacity16 } from "./capacity";
+import { readDefectData, reassignBlocks } from "./defect-commands";
+import { formatUnit } from "./format";
+import { readLong, writeLong } from "./long";
 import { startStopUnit } from "./motor";
 import { preFetch, READ_10, READ_6, READ_COMMANDS, readBlocks, READS, verify } from "./read";
 import { compareAndWrite, orWrite, synchronizeCache, writeAndVerify, writeBlocks, writeSame } from "./write";
 
 const enum ServiceAction {
   ReadCapacity16 = 0x10,
+  Long16 = 0x11,
   GetLbaStatus = 0x12,
 }
 
@@ -70,6 +74,18 @@ export const DISK_COMMANDS = new CommandTable([
     .action(ServiceAction.GetLbaStatus).from(Standard.Spc3),
   new Command(Opcode.StartStopUnit, startStopUnit, Rule.None, [0x01, 0, 0x0f, 0xf7]).from(Standard.Spc),
   new Command(Opcode.StartStopUnit, startStopUnit, Rule.None, [0x01, 0, 0, 0x03]),
+  new Command(Opcode.FormatUnit, formatUnit, WRITES, [0x3f, 0xff, 0xff, 0xff]),
+  new Command(Opcode.ReassignBlocks, reassignBlocks, WRITES, [0x03, 0, 0, 0]).from(Standard.Spc3),
+  new Command(Opcode.ReassignBlocks, reassignBlocks, WRITES, [0, 0, 0, 0]),
+  new Command(Opcode.ReadDefectData10, readDefectData, READS, [0, 0x1f, 0, 0, 0, 0, 0xff, 0xff]),
+  new Command(Opcode.ReadDefectData12, readDefectData, READS, [0x1f, 0, 0, 0, 0, 0xff, 0xff, 0xff, 0xff, 0]).from(Standard.Spc),
+  new Command(Opcode.ReadLong10, readLong, READS, [0x02, 0xff, 0xff, 0xff, 0xff, 0, 0xff, 0xff]),
+  new Command(Opcode.WriteLong10, writeLong, WRITES, [0xc0, 0xff, 0xff, 0xff, 0xff, 0, 0xff, 0xff]).from(Standard.Spc3),
+  new Command(Opcode.WriteLong10, writeLong, WRITES, [0, 0xff, 0xff, 0xff, 0xff, 0, 0xff, 0xff]),
+  new Command(Opcode.ServiceActionIn16, readLong, READS,
+    [0x1f, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0, 0, 0xff, 0xff, 0x01]).action(ServiceAction.Long16).from(Standard.Spc3),
+  new Command(Opcode.ServiceActionOut16, writeLong, WRITES,
+    [0xdf, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0, 0, 0xff, 0xff, 0]).action(ServiceAction.Long16).from(Standard.Spc3),
 ], READ_COMMANDS);
 
 /** Drivers that were written for removable disks lock every disk, and give up if they cannot. */

@@ -68,6 +68,10 @@ export class BlockList {
     return to > from;
   }
 
+  equals(other: BlockList): bool {
+    return this.length == other.length && this.bytes.firstDifference(0, other.bytes, 0, this.length) < 0;
+  }
+
   copyFrom(other: BlockList): void {
     this.length = other.length;
     this.bytes.copyFrom(0, other.bytes, 0, other.length);

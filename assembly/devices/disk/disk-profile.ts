@@ -10,7 +10,7 @@ import {
   WRITE_ERRORS_PAGE,
 } from "../../target/log-pages";
 import { BusAbilities, Standard } from "../../target/profile";
-import { Settings } from "../../target/settings";
+import { SASI_QUIRKS, Settings } from "../../target/settings";
 import { SERIAL_NUMBER_PAGE } from "../../target/vital-pages";
 import { imagePath } from "../../target/drive";
 import { DISK_COMMANDS } from "./commands";
@@ -25,6 +25,7 @@ import {
   VERIFY_RECOVERY_PAGE,
   VMS_ERROR_RECOVERY_PAGE,
 } from "./pages";
+import { SASI_COMMANDS } from "./sasi";
 
 /** A model of disk. It starts with the pages of a plain SCSI-2 drive. */
 export class DiskProfile extends DiskModel {
@@ -50,7 +51,8 @@ export class DiskProfile extends DiskModel {
   }
 
   create(settings: Settings, images: ImageSet): Device | null {
-    const disk = new Disk(this, settings, this.commands, images);
+    const sasi = !this.strictCdb && settings.hasQuirk(SASI_QUIRKS);
+    const disk = new Disk(this, settings, sasi ? SASI_COMMANDS : this.commands, images);
     images.pathAt(0, imagePath.clear());
     return disk.load(imagePath) ? disk : null;
   }

@@ -61,6 +61,11 @@ export class Disk extends BlockDrive {
     this.hasSpun = !settings.on(Setting.MotorStart);
   }
 
+  /** Byte 1 of a SASI host's FORMAT is the top of an address, and no list follows. */
+  get speaksSasi(): bool {
+    return this.settings.hasQuirk(Quirk.Omti | Quirk.Xebec);
+  }
+
   /** Makes an image the medium, or logs why it cannot be. */
   load(path: Text): bool {
     this.unload();

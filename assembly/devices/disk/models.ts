@@ -9,7 +9,7 @@ import {
 import { Identity } from "../../target/drive-profile";
 import { ModePage } from "../../target/mode-pages";
 import { BusAbilities, Period, Standard } from "../../target/profile";
-import { IDENTIFICATION_PAGE, SERIAL_NUMBER_PAGE } from "../../target/vital-pages";
+import { IDENTIFICATION_PAGE, SERIAL_NUMBER_PAGE, VitalPage } from "../../target/vital-pages";
 import { BLOCK_LIMITS_PAGE, CHARACTERISTICS_PAGE } from "./capacity";
 import { GENERIC_DISK_COMMANDS } from "./commands";
 import { DiskProfile } from "./disk-profile";
@@ -27,6 +27,13 @@ import {
   VERIFY_RECOVERY_PAGE,
   VMS_ERROR_RECOVERY_PAGE,
 } from "./pages";
+import {
+  DATE_CODE_PAGE,
+  DEVICE_BEHAVIOUR_PAGE,
+  FIRMWARE_NUMBERS_PAGE,
+  JUMPER_SETTINGS_PAGE,
+  OPERATING_DEFINITION_PAGE,
+} from "./seagate-pages";
 
 /** What the letters after a Barracuda's number stand for. */
 export const enum Interface {
@@ -55,6 +62,15 @@ const BARRACUDA_PAGES: StaticArray<ModePage> = [
   CONTROL_PAGE,
   APPLE_PAGE,
   SEAGATE_OPERATING_PAGE,
+];
+
+const BARRACUDA_VITAL_PAGES: StaticArray<VitalPage> = [
+  SERIAL_NUMBER_PAGE,
+  OPERATING_DEFINITION_PAGE,
+  FIRMWARE_NUMBERS_PAGE,
+  DATE_CODE_PAGE,
+  JUMPER_SETTINGS_PAGE,
+  DEVICE_BEHAVIOUR_PAGE,
 ];
 
 function queuingBus(): BusAbilities {
@@ -116,6 +132,7 @@ export function barracuda(name: string, heads: u32, kind: Interface): DiskProfil
   disk.cylinders = 5288;
   disk.heads = heads;
   disk.inquiryBytes = 148;
+  disk.vitalPages = BARRACUDA_VITAL_PAGES;
   disk.modePages = BARRACUDA_PAGES;
   return disk;
 }

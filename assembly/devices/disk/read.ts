@@ -60,7 +60,7 @@ export function compareChunk(task: Task, chunk: Bytes): i32 {
   return difference - (difference % drive.blockSize);
 }
 
-function seek(task: Task): void {
+export function seek(task: Task): void {
   blockDriveOf(task).setExtent(task, addressIn(task.cdb), 0);
 }
 

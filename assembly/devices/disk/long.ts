@@ -1,0 +1,107 @@
+// READ LONG and WRITE LONG. The check bytes of a block are its CRC-32, which finds errors but corrects none.
+import { Io } from "../../ports/port";
+import { Bytes } from "../../support/bytes";
+import { crc32 } from "../../support/crc32";
+import { Opcode } from "../../target/opcodes";
+import { Standard } from "../../target/profile";
+import { Sense, SenseFlag } from "../../target/sense";
+import { Task } from "../../target/task";
+import { scratch } from "./block-drive";
+import { Flaw } from "./defects";
+import { diskOf } from "./disk";
+import { addressIn } from "./extent";
+import { commit } from "./write";
+
+const CHECK_BYTES: i32 = 4;
+const CORRECT_10: u32 = 0x02;
+const CORRECT_16: u32 = 0x01;
+const WRITE_UNCORRECTABLE: u32 = 0x40;
+
+const data = new Bytes();
+
+function isShort(task: Task): bool {
+  return task.cdb[0] == Opcode.ReadLong10 || task.cdb[0] == Opcode.WriteLong10;
+}
+
+/** The length to move, or 0. A host learns the right one from the residue of a wrong one. */
+function takeLength(task: Task): i32 {
+  const at = isShort(task) ? 7 : 12;
+  const length = task.cdb.be16(at) as i32;
+  const residue = length - ((diskOf(task).blockSize as i32) + CHECK_BYTES);
+  if (length == 0 || residue == 0) return length;
+  task.refuseCdb(at);
+  task.sense.withFlags(SenseFlag.IncorrectLength).withInformation(residue as u32);
+  return 0;
+}
+
+export function readLong(task: Task): void {
+  const disk = diskOf(task);
+  if (disk.setExtent(task, addressIn(task.cdb), 1)) task.send(takeLength(task), disk.blockSize, readChunk);
+}
+
+/** The block comes whole in the first chunk, and the check bytes at the end of the last. */
+function readChunk(task: Task, chunk: Bytes): i32 {
+  const disk = diskOf(task);
+  if (task.offset == 0 && !readData(task, data.pointAt(chunk, 0, disk.blockSize))) return 0;
+  if (task.offset + chunk.length == task.length) chunk.setBe32(chunk.length - CHECK_BYTES, disk.listDetail);
+  return chunk.length;
+}
+
+/** Leaves the check bytes in `listDetail`. */
+function readData(task: Task, into: Bytes): bool {
+  const disk = diskOf(task);
+  const block = addressIn(task.cdb);
+  const corrects = (isShort(task) ? task.cdb[1] & CORRECT_10 : task.cdb[14] & CORRECT_16) != 0;
+  const io = corrects ? disk.readMedium(disk.start, into) : disk.file.read(disk.start, into);
+  if (io != Io.Ok) disk.failIo(task, io, false).withInformation(block);
+  else if (!disk.flaws.touches(block, block + 1)) disk.listDetail = crc32(into, 0, into.length);
+  else disk.listDetail = disk.flaws.bytes.be32(disk.flaws.seek(block) + Flaw.WrittenCheck);
+  return io == Io.Ok;
+}
+
+export function writeLong(task: Task): void {
+  const disk = diskOf(task);
+  const block = addressIn(task.cdb);
+  if (!disk.setExtent(task, block, 1)) return;
+  if (task.cdb[1] & WRITE_UNCORRECTABLE && disk.model.standard >= Standard.Spc3) return spoil(task);
+  task.finisher = commit;
+  task.receive(takeLength(task), disk.blockSize, writeChunk);
+}
+
+function writeChunk(task: Task, chunk: Bytes): i32 {
+  const disk = diskOf(task);
+  if (task.offset == 0) {
+    data.pointAt(chunk, 0, disk.blockSize);
+    disk.listDetail = crc32(data, 0, data.length);
+    if (disk.write(task, disk.start, data) == 0) return 0;
+  }
+  if (task.offset + chunk.length == task.length)
+    markFlawed(task, chunk.be32(chunk.length - CHECK_BYTES), disk.listDetail);
+  return chunk.length;
+}
+
+/** WR_UNCOR: the data stays, under check bytes that do not fit it. */
+function spoil(task: Task): void {
+  const disk = diskOf(task);
+  const block = scratch(disk.blockSize);
+  const io = disk.file.read(disk.start, block);
+  const check = crc32(block, 0, block.length);
+  if (io == Io.Ok) markFlawed(task, ~check, check);
+  else disk.failIo(task, io, false).withInformation(addressIn(task.cdb));
+}
+
+function markFlawed(task: Task, writtenCheck: u32, trueCheck: u32): void {
+  const disk = diskOf(task);
+  const flaws = disk.flaws;
+  const block = addressIn(task.cdb);
+  if (writtenCheck == trueCheck) return;
+  if (!flaws.hasRoomFor(block)) {
+    task.fail(Sense.NoDefectSpareLocation).withInformation(block);
+    return;
+  }
+  const wasFlawed = flaws.touches(block, block + 1);
+  const at = flaws.add(block);
+  flaws.bytes.setBe32(at + Flaw.WrittenCheck, writtenCheck);
+  flaws.bytes.setBe32(at + Flaw.TrueCheck, trueCheck);
+  if (!disk.save(task) && !wasFlawed) flaws.remove(block, block + 1);
+}
