@@ -4,6 +4,7 @@ const HOT = [
   /^assembly\/index\/poll/,
   /^assembly\/(ports|bus|target)\//,
   /^assembly\/support\/bytes\//,
+  /^assembly\/storage\/fat\/(fat-file\/FatFile#(read|write|commit|finish|record)|chain\/Chain#transfer|sector-cache\/)/,
   /^~lib\/(util\/)?memory\//,
 ];
 

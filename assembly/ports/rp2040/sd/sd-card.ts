@@ -66,7 +66,7 @@ export class SdCard extends BlockDevice {
   }
 
   write(sector: u64, count: i32, address: usize): Io {
-    if (this.sectors && this.card.writeProtected) return Io.ReadOnly;
+    if (this.sectors && !this.writable) return Io.ReadOnly;
     const io = this.move(Stream.Writing, sector, count, address);
     if (io != Io.Ok) this.writeLost = false;
     return io;
@@ -88,6 +88,7 @@ export class SdCard extends BlockDevice {
     if (progress == Progress.Ready) {
       this.sectors = this.card.sectors;
       this.serialNumber = this.card.serialNumber;
+      this.writable = !this.card.writeProtected;
       this.fullSpeed = this.card.highSpeed;
       this.writeLost = false;
       this.generation++;
