@@ -1,14 +1,19 @@
 // Which of the firmware's functions run from RAM, by the names that the compiler gives them: FILE/Class#method.
 
+/** The way of a READ or a WRITE, from selection to BUS FREE. */
 const HOT = [
   /^assembly\/index\/poll/,
-  /^assembly\/(ports|bus|target)\//,
+  /^assembly\/(ports|bus)\//,
+  /^assembly\/target\/(device|dispatch|queue|sense-manager|settings|stream|target|task|task-manager)\//,
+  /^assembly\/devices\/disk\/(block-drive|disk|extent)\//,
+  /^assembly\/devices\/disk\/(read\/read|write\/(write|commit|settle))(Blocks|Chunk)?$/,
+  /^assembly\/storage\/volume\/File#(read|write|commit)/,
+  /^assembly\/storage\/fat\/(fat-file\/FatFile#(read|write|commit|finish)|chain\/Chain#(transfer|seek)|sector-cache\/)/,
   /^assembly\/support\/bytes\//,
-  /^assembly\/storage\/fat\/(fat-file\/FatFile#(read|write|commit|finish|record)|chain\/Chain#transfer|sector-cache\/)/,
   /^~lib\/(util\/)?memory\//,
 ];
 
-/** Start-up, within the folders above. */
+/** Start-up, within the files above. */
 const COLD = [/#constructor$/, /^assembly\/ports\/rp2040\/(power-on|identify|chip\/clocks|.*-setup|sd\/card-start)\//];
 
 /**

@@ -6,15 +6,16 @@ const LIBRARY_FRAME_BYTES = 128;
 const EXCEPTION_FRAME_BYTES = 36;
 /** How often a function that calls itself may do so: once for each digit of a 64-bit number. */
 const RECURSION_DEPTH = 20;
+/** Calls through the function table within one another: a command, its mover, a page's filler, the log's sink. */
+const INDIRECT_DEPTH = 4;
 const INDIRECT_CALL = "__indirect_call";
 
 /**
  * @typedef {{ frame: number, callees: Set<string> }} Node
  * @param {string} graph
- * @param {string[]} indirectTargets
  * @returns {Map<string, Node>}
  */
-function parse(graph, indirectTargets) {
+function parse(graph) {
   /** @type {Map<string, Node>} */
   const nodes = new Map();
   const bare = (/** @type {string} */ title) => title.slice(title.lastIndexOf(":") + 1);
@@ -25,20 +26,16 @@ function parse(graph, indirectTargets) {
   for (const [, from, to] of graph.matchAll(/^edge: \{ sourcename: "(.*?)" targetname: "(.*?)"/gm)) {
     nodes.get(bare(from))?.callees.add(bare(to));
   }
-  nodes.set(INDIRECT_CALL, { frame: 0, callees: new Set(indirectTargets) });
   return nodes;
 }
 
 /**
- * An indirect call may reach any of `indirectTargets`. That makes circles of calls which the firmware never goes
- * round, so each circle counts as all of its functions at once.
- * @param {string} graph
- * @param {string} entry
- * @param {string[]} indirectTargets
- * @returns {number} bytes
+ * The deepest stack below any of `entries`. A circle of calls counts as all of its functions at once.
+ * @param {Map<string, Node>} nodes
+ * @param {string[]} entries
+ * @returns {number}
  */
-export function worstCaseStack(graph, entry, indirectTargets) {
-  const nodes = parse(graph, indirectTargets);
+function deepest(nodes, entries) {
   const calleesOf = (/** @type {string} */ name) => [...(nodes.get(name)?.callees ?? [])];
   const frameOf = (/** @type {string} */ name) =>
     (nodes.get(name)?.frame ?? LIBRARY_FRAME_BYTES) * (calleesOf(name).includes(name) ? RECURSION_DEPTH : 1);
@@ -66,6 +63,20 @@ export function worstCaseStack(graph, entry, indirectTargets) {
     return lowest;
   }
 
-  visit(entry);
-  return (depths.get(entry) ?? 0) + EXCEPTION_FRAME_BYTES;
+  for (const entry of entries) if (!depths.has(entry)) visit(entry);
+  return Math.max(0, ...entries.map((entry) => depths.get(entry) ?? 0));
+}
+
+/**
+ * @param {string} graph
+ * @param {string} entry
+ * @param {string[]} indirectTargets the functions that an indirect call may reach
+ * @returns {number} bytes
+ */
+export function worstCaseStack(graph, entry, indirectTargets) {
+  const nodes = parse(graph);
+  const indirectCall = { frame: 0, callees: new Set() };
+  nodes.set(INDIRECT_CALL, indirectCall);
+  for (let level = 0; level < INDIRECT_DEPTH; level++) indirectCall.frame = deepest(nodes, indirectTargets);
+  return deepest(nodes, [entry]) + EXCEPTION_FRAME_BYTES;
 }

@@ -3,6 +3,7 @@ import { isHot } from "./hot-code.js";
 
 const PREFIX = "w2c_firmware_";
 const FIRST_DECLARATION = new RegExp(`^static \\w+ ${PREFIX}`, "m");
+const FUNCTION_NAME = new RegExp(`\\b(wrap_)?${PREFIX}(\\w*0x\\w+)`, "g");
 const MEMORY_ACCESS =
   /\b(i(?:32|64)_(?:load|store)\w*?)(?:_default32)?\(&instance->w2c_memory, \(u64\)\((\w+)\)(?: \+ (\w+))?/g;
 
@@ -25,7 +26,8 @@ export function fitToRuntime(source) {
   return (
     source
       .slice(source.search(FIRST_DECLARATION))
-      .replace(new RegExp(`\\b${PREFIX}(\\w*0x\\w+)`, "g"), (_, mangled) => symbolOf(mangled))
+      .replace(FUNCTION_NAME, (_, wrapper, mangled) => symbolOf(mangled) + (wrapper ? "_from_table" : ""))
+      .replace(/^static (?=\w+ cold_.*;$)/gm, "static __attribute__((cold)) ")
       .replace(MEMORY_ACCESS, (_, access, address, offset = "0") => `${access}(${address}, ${offset}`)
       .replace(/\bw2c_mmio_(\w+)\(instance->w2c_mmio_instance, /g, "$1(")
       .replaceAll("instance->w2c_memory.pages", "LINEAR_PAGES")
