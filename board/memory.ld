@@ -3,8 +3,8 @@ MEMORY {
   FLASH (rx) : ORIGIN = 0x10000000, LENGTH = 2048K
   /* The port's DMA driver counts on this origin. */
   LINEAR (rw) : ORIGIN = 0x20000000, LENGTH = 192K
-  RAM (rwx) : ORIGIN = 0x20030000, LENGTH = 68K
-  STACK (rw) : ORIGIN = 0x20041000, LENGTH = 4K
+  RAM (rwx) : ORIGIN = 0x20030000, LENGTH = 64K
+  STACK (rw) : ORIGIN = 0x20040000, LENGTH = 8K
 }
 
 ENTRY(reset)
