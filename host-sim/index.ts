@@ -1,4 +1,5 @@
 // The package's API. docs/simulator.md explains it.
+export { readCdb, writeCdb } from "./adapter/cdb.js";
 export type {
   Command,
   DataSink,

@@ -72,13 +72,16 @@ export interface Result {
   /** The length of `dataOut` or `dataIn`, less `transferred`. Negative if DATA IN did not fit. */
   readonly residue: number;
   readonly sense: Uint8Array | undefined;
-  /** When it was submitted, and when it ended. */
+  /** When it was submitted, when the initiator won the bus for it, and when it ended. */
+  readonly submitted: number;
   readonly started: number;
   readonly finished: number;
 }
 
 /** A command that has been submitted. */
 export interface Pending {
+  /** Undefined until the initiator has won the bus for it. */
+  readonly started: number | undefined;
   /** Undefined until it has ended. */
   readonly result: Result | undefined;
 }

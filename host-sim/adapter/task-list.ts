@@ -41,6 +41,7 @@ export class TaskList {
   send(task: Task, withTag: boolean): void {
     remove(this.waiting, task);
     task.tag = task.management === "abort-tag" ? task.subject?.tag : withTag ? this.freeTag(task.target) : undefined;
+    task.started = this.cable.now;
     task.deadline = this.cable.now + (task.command.timeout ?? USUAL_TIMEOUT);
     this.sent.push(task);
   }

@@ -26,6 +26,7 @@ export class Task implements Pending {
   readonly dataOut: DataOut;
   /** The number that the target knows it by, if it has one. */
   tag: number | undefined = undefined;
+  started: number | undefined = undefined;
   deadline = Infinity;
   cdbAt = 0;
   status: number | undefined = undefined;
@@ -41,7 +42,7 @@ export class Task implements Pending {
 
   constructor(
     readonly command: Command,
-    private readonly started: number,
+    private readonly submitted: number,
   ) {
     this.target = command.target;
     this.lun = command.lun ?? 0;
@@ -85,7 +86,8 @@ export class Task implements Pending {
       transferred,
       residue: ((command.dataOut ?? command.dataIn)?.length ?? transferred) - transferred,
       sense: this.sense,
-      started: this.started,
+      submitted: this.submitted,
+      started: this.started ?? finished,
       finished,
     };
     command.onDone?.(this.result);

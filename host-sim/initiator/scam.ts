@@ -34,6 +34,8 @@ export class ScamWires {
     yield* this.releasing(DB6, BSY | IO | CD | DB7);
     yield* this.set(IN_PROTOCOL | DB7);
     for (let next = dialogue.next(); !next.done;) next = dialogue.next(yield* this.cycle(next.value));
+    // The targets are still filtering the last edge of the cycle.
+    yield pause(BUS_SETTLE_DELAY);
     yield* this.set((IN_PROTOCOL & ~CD) | DB7);
     yield pause(BUS_SETTLE_DELAY);
     this.cable.driveAs(this.id, 0);

@@ -67,8 +67,7 @@ export class Player {
       case "wait":
         return void (yield* this.until(() => false, step.duration));
       case "quiet":
-        if (yield* this.until(() => (this.cable.lines & SEL) !== 0 || this.asked, step.duration))
-          yield* this.fail(step);
+        return yield* this.quiet(step, step.duration);
     }
   }
 
@@ -111,6 +110,11 @@ export class Player {
   private *busFree(step: Statement): Procedure {
     const { host } = this;
     yield* this.expect(step, host?.isConnected ? () => !host.isConnected : () => !(this.cable.lines & BUSY_LINES));
+  }
+
+  private *quiet(step: Statement, duration: number): Procedure {
+    const called = (): boolean => (this.cable.lines & (BSY | SEL)) === SEL;
+    if (yield* this.until(() => called() || this.asked, duration)) yield* this.fail(step);
   }
 
   private *transfer(step: TransferStep): Procedure {
@@ -178,7 +182,6 @@ export class Player {
     }
     if (isReselection(lines)) return describeReselection(lines, [...this.hosts.keys(), USUAL_INITIATOR]);
     if (isScamSelection(lines)) return "SCAM-REQUEST";
-    if (lines & SEL) return "the target won an arbitration";
     return lines & BSY ? "the target holds the bus and does nothing" : "BUS-FREE";
   }
 
