@@ -1,0 +1,99 @@
+import { readFileSync } from "node:fs";
+import { type Command, Option } from "commander";
+import { readBootLog } from "../card/boot-report.js";
+import { InputError } from "../errors.js";
+import type { ChapAccount } from "../iscsi/chap.js";
+import { checkedAddress, Gateway, type GatewayOptions } from "../iscsi/gateway.js";
+import { hostInUrl } from "../iscsi/session.js";
+import { simulate } from "../simulate.js";
+import type { Simulation } from "../simulation.js";
+import { fileError } from "../storage/file-error.js";
+import { type EngineFlags, printJson, runOptionsOf, wholeNumber } from "./options.js";
+import { withDriveOptions, withEngineOptions, withJsonOption } from "./options.js";
+import { type MediaFlags, mediaToServe } from "./served-media.js";
+
+interface Flags extends MediaFlags, EngineFlags {
+  readonly host: string;
+  readonly port: number;
+  readonly chapUser?: string;
+  readonly chapSecretFile?: string;
+  readonly allowUnauthenticated?: boolean;
+  readonly json?: boolean;
+}
+
+const ISCSI_PORT = 3260;
+const SECRET_VARIABLE = "BUSFREE_CHAP_SECRET";
+/** RFC 7143 asks for 96 bits on a connection that is not encrypted. */
+const MIN_SECRET_BYTES = 12;
+
+export function addServe(program: Command): void {
+  const command = program
+    .command("serve")
+    .description("offer drives to iSCSI initiators; every command crosses the simulated bus")
+    .argument("<image-or-card...>", "disk, CD or tape images, or one card: a folder or a card image")
+    .option("--port <number>", "the TCP port; 0 picks a free one", wholeNumber(0, 65535), ISCSI_PORT)
+    .option("--host <address>", "the address to listen on", "127.0.0.1")
+    .option("--chap-user <name>", `require CHAP, with the secret in ${SECRET_VARIABLE} or --chap-secret-file`)
+    .option("--chap-secret-file <file>", "a file whose first line is the CHAP secret")
+    .option("--allow-unauthenticated", "listen beyond loopback without CHAP")
+    .option("--read-only", "write-protect the images")
+    .addOption(new Option("--card", "the file is a card image").conflicts("image"))
+    .option("--image", "the file is a disk image, even if it looks like a card")
+    .action(serve);
+  withJsonOption(withEngineOptions(withDriveOptions(command, "generic, or by the file's extension")));
+}
+
+async function serve(paths: string[], flags: Flags): Promise<void> {
+  const { host, port, allowUnauthenticated } = flags;
+  const options = { host, port, allowUnauthenticated, chap: chapAccountOf(flags), note: console.error };
+  checkedAddress(options);
+  const simulation = await simulate({ ...runOptionsOf(flags), ...(await mediaToServe(paths, flags)) });
+  try {
+    await serveUntilStopped(simulation, options, flags.json);
+  } finally {
+    simulation.close();
+  }
+}
+
+async function serveUntilStopped(simulation: Simulation, options: GatewayOptions, json?: boolean): Promise<void> {
+  for (const line of simulation.log) if (/^(error|warning): /.test(line)) console.error(line);
+  const { drives } = readBootLog(simulation.log);
+  const gateway = new Gateway(simulation, drives, options);
+  const { address, port } = await gateway.listen();
+  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => gateway.stop());
+
+  const portal = `${hostInUrl(address)}:${port}`;
+  const units = gateway.targets.flatMap(({ id, name }) =>
+    drives
+      .filter((drive) => drive.id === id)
+      .map(({ lun, profile, image }) => ({ url: `iscsi://${portal}/${name}/${lun}`, id, lun, profile, image })),
+  );
+  if (json) printJson({ address, port, units });
+  else
+    console.log(
+      [`listening on ${portal}`, ...units.map(({ url, profile, image }) => `${url}  ${profile}  ${image}`)].join("\n"),
+    );
+  await gateway.stopped;
+}
+
+/** The secret is never an argument, which other users of the machine could read. */
+function chapAccountOf({ chapUser: user, chapSecretFile: file }: Flags): ChapAccount | undefined {
+  if (user === undefined) {
+    if (file) throw new InputError("--chap-secret-file needs --chap-user");
+    return undefined;
+  }
+  const secret = file ? firstLineOf(file) : process.env[SECRET_VARIABLE];
+  if (!secret) throw new InputError(`--chap-user needs a secret, in ${SECRET_VARIABLE} or --chap-secret-file`);
+  if (Buffer.byteLength(secret) < MIN_SECRET_BYTES) {
+    throw new InputError(`the CHAP secret must have at least ${MIN_SECRET_BYTES} characters`);
+  }
+  return { user, secret };
+}
+
+function firstLineOf(file: string): string {
+  try {
+    return new TextDecoder().decode(readFileSync(file)).split(/\r|\n/)[0];
+  } catch (error) {
+    throw fileError("read", file, error);
+  }
+}

@@ -1,0 +1,63 @@
+// What `serve` makes of its arguments: one card, or images.
+import { statSync } from "node:fs";
+import { basename } from "node:path";
+import { readBootLog } from "../card/boot-report.js";
+import type { DriveSpec } from "../card/drive-card.js";
+import { InputError } from "../errors.js";
+import { simulate, type SimulationOptions } from "../simulate.js";
+import { FileMedium } from "../storage/file-medium.js";
+import { DEFAULT_PROFILE, type DriveFlags } from "./options.js";
+
+export interface MediaFlags extends DriveFlags {
+  readonly card?: boolean;
+  readonly image?: boolean;
+  readonly readOnly?: boolean;
+}
+
+/** A name that nobody gives a file by chance, as FDISK.EXE or README are. */
+const CARD_NAME = /^(?:HD|CD|TP|RE|MO|FD|ZP)([0-7])(?:([0-7])(?!\d))?.*\.(?:hda|img|iso|bin|cue|tap)$/i;
+const PROFILE_BY_EXTENSION: readonly [RegExp, string][] = [
+  [/\.(iso|cue)$/i, "cdrom"],
+  [/\.tap$/i, "LTO4"],
+];
+/** ID 7 is left to the first initiator. */
+const MAX_IMAGES = 7;
+
+export async function mediaToServe(paths: readonly string[], flags: MediaFlags): Promise<SimulationOptions> {
+  const describesDrives = Boolean(flags.image || flags.profile || flags.set || flags.readOnly);
+  if (flags.card && (describesDrives || paths.length > 1)) {
+    throw new InputError("a card is served alone, and with the settings of its own ini file");
+  }
+  if (flags.card || (paths.length === 1 && (await isCard(paths[0], describesDrives)))) return { card: paths[0] };
+  if (paths.length > MAX_IMAGES) throw new InputError(`serve takes ${MAX_IMAGES} images at most; put more on a card`);
+
+  const places = paths.map((path) => CARD_NAME.exec(basename(path)));
+  const byName = paths.length > 1 && places.every(Boolean);
+  const drives = paths.map((image, at): DriveSpec => {
+    const [, id, lun] = (byName && places[at]) || ["", at, 0];
+    const own = PROFILE_BY_EXTENSION.find(([extension]) => extension.test(image))?.[1];
+    const profile = (paths.length > 1 ? (own ?? flags.profile) : (flags.profile ?? own)) ?? DEFAULT_PROFILE;
+    return { id: Number(id), lun: Number(lun ?? 0), profile, image, readOnly: flags.readOnly, settings: flags.set };
+  });
+  return { drives };
+}
+
+/** A disk image may hold a FAT file system too. It is a card only if the firmware finds an ini file or named images. */
+async function isCard(path: string, describesDrives: boolean): Promise<boolean> {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (stats?.isDirectory()) {
+    if (!describesDrives) return true;
+    throw new InputError(`${path} is a folder, and so a card, which has the settings of its own ini file`);
+  }
+  if (describesDrives || !stats || PROFILE_BY_EXTENSION.some(([extension]) => extension.test(path))) return false;
+  const image = FileMedium.open(path, { readOnly: true });
+  try {
+    const trial = await simulate({ card: { image }, scratch: true });
+    const { drives } = readBootLog(trial.log);
+    const hasIni = trial.log.some((line) => line.startsWith("settings from "));
+    trial.close();
+    return drives.some((drive) => hasIni || CARD_NAME.test(basename(drive.image)));
+  } finally {
+    image.close();
+  }
+}

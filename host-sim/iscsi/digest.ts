@@ -1,0 +1,18 @@
+export const DIGEST_BYTES = 4;
+
+const CASTAGNOLI = 0x82f63b78;
+const TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
+  for (let bit = 0; bit < 8; bit++) byte = (byte >>> 1) ^ (byte & 1 ? CASTAGNOLI : 0);
+  return byte;
+});
+
+/** The CRC32C of some parts, as it goes on the wire. */
+export function digestOf(...parts: Uint8Array[]): Buffer {
+  let remainder = -1;
+  for (const part of parts) {
+    for (let i = 0; i < part.length; i++) remainder = TABLE[(remainder ^ part[i]) & 0xff] ^ (remainder >>> 8);
+  }
+  const digest = Buffer.allocUnsafe(DIGEST_BYTES);
+  digest.writeInt32LE(~remainder);
+  return digest;
+}

@@ -1,0 +1,154 @@
+// One SCSI command of a session: the gathering of its DATA OUT, and its Data-In and response PDUs.
+import { Status, type Tag } from "../adapter/command.js";
+import type { Channel } from "./channel.js";
+import { MAX_TRANSFER } from "./limits.js";
+import type { Reply, Request } from "./nexus.js";
+import type { Parameters } from "./parameters.js";
+import { Field, FINAL, NO_DATA, NO_TAG, Opcode, Pdu, ProtocolError } from "./pdu.js";
+
+const Flag = { Read: 0x40, Write: 0x20, Attribute: 0x07, Overflow: 0x04, Underflow: 0x02, HasStatus: 0x01 } as const;
+const TAGS: Readonly<Record<number, Tag>> = { 2: "ordered", 3: "head-of-queue" };
+const TARGET_FAILURE = 0x01;
+
+/** ILLEGAL REQUEST, INVALID FIELD IN COMMAND INFORMATION UNIT: the expected length does not suit the CDB. */
+const LENGTH_MISMATCH: Reply = {
+  outcome: "completed",
+  status: Status.CheckCondition,
+  sense: Uint8Array.of(0x70, 0, 0x05, 0, 0, 0, 0, 10, 0, 0, 0, 0, 0x0e, 0x03, 0, 0, 0, 0),
+  transferred: 0,
+};
+
+let lastTransferTag = 0;
+
+export class ScsiTask {
+  readonly expected: number;
+  private readonly writes: boolean;
+  private data: Buffer;
+  private received: number;
+  /** The sequence of Data-Out that is on its way. */
+  private sequence: { readonly tag: number; readonly end: number; dataSN: number } | undefined;
+  /** Counts our R2T or Data-In PDUs. */
+  private sent = 0;
+
+  constructor(
+    readonly command: Pdu,
+    private readonly channel: Channel,
+    private readonly parameters: Parameters,
+  ) {
+    this.writes = (command.flags & Flag.Write) !== 0;
+    this.expected = command.flags & (Flag.Read | Flag.Write) ? command.get(Field.ExpectedLength) : 0;
+    this.data = command.data;
+    this.received = command.data.length;
+    if (!this.received && command.flags & FINAL) return;
+
+    const firstBurst = this.writes ? Math.min(this.expected, parameters.number("FirstBurstLength")) : 0;
+    if (this.received > (parameters.get("ImmediateData") === "Yes" ? firstBurst : 0)) {
+      throw new ProtocolError("a command has more immediate data than was agreed");
+    }
+    if (command.flags & FINAL || this.received === firstBurst) return;
+    if (parameters.get("InitialR2T") === "Yes")
+      throw new ProtocolError("a command announces data that was not asked for");
+    this.expect(NO_TAG, firstBurst, firstBurst);
+  }
+
+  get tooLong(): boolean {
+    return this.expected > MAX_TRANSFER;
+  }
+
+  get ready(): boolean {
+    return !this.sequence && (!this.writes || this.received === this.expected || this.tooLong);
+  }
+
+  /** Asks for the next burst of DATA OUT, unless one is on its way. */
+  solicit(): void {
+    if (this.sequence) return;
+    const length = Math.min(this.expected - this.received, this.parameters.number("MaxBurstLength"));
+    lastTransferTag = (lastTransferTag + 1) % NO_TAG;
+    this.expect(lastTransferTag, this.received + length, this.expected);
+    this.channel.send(
+      Pdu.create(Opcode.ReadyToTransfer, FINAL, this.command.taskTag)
+        .addressedAs(this.command)
+        .set(Field.TransferTag, lastTransferTag)
+        .set(Field.DataSN, this.sent++)
+        .set(Field.BufferOffset, this.received)
+        .set(Field.DesiredLength, length),
+    );
+  }
+
+  takeDataOut(pdu: Pdu): void {
+    const { sequence } = this;
+    const end = this.received + pdu.data.length;
+    if (pdu.get(Field.TransferTag) !== sequence?.tag || end > sequence.end) {
+      throw new ProtocolError("Data-Out came that was not asked for");
+    }
+    if (pdu.get(Field.BufferOffset) !== this.received || pdu.get(Field.DataSN) !== sequence.dataSN++) {
+      throw new ProtocolError("Data-Out came out of order");
+    }
+    pdu.data.copy(this.data, this.received);
+    this.received = end;
+    if (end === sequence.end || pdu.flags & FINAL) this.sequence = undefined;
+  }
+
+  /** Only once it is ready. */
+  request(): Request {
+    const { command, writes } = this;
+    if (!writes && this.expected) this.data = Buffer.allocUnsafe(this.expected);
+    return {
+      lun: command.lun,
+      cdb: command.header.subarray(Field.Cdb),
+      tag: TAGS[command.flags & Flag.Attribute] ?? "simple",
+      dataOut: writes ? this.data : undefined,
+      dataIn: writes ? NO_DATA : this.data,
+    };
+  }
+
+  /** Undefined is for a command that was too long to try. */
+  respond(reply: Reply | undefined): void {
+    const { status, sense, transferred } = !reply || reply.outcome === "short" ? LENGTH_MISMATCH : reply;
+    const residual = Math.abs(this.expected - transferred);
+    const flags = FINAL | (transferred > this.expected ? Flag.Overflow : residual ? Flag.Underflow : 0);
+    const length = this.writes || status === undefined ? 0 : Math.min(transferred, this.expected);
+
+    let last = this.sendDataIn(length);
+    if (last && status === Status.Good) {
+      last.setByte(Field.Flags, flags | Flag.HasStatus);
+    } else {
+      if (last) this.channel.send(last);
+      last = Pdu.create(Opcode.ScsiResponse, flags, this.command.taskTag, senseSegment(sense)).set(
+        Field.DataSN,
+        this.sent,
+      );
+      if (status === undefined) last.setByte(Field.Response, TARGET_FAILURE);
+    }
+    this.channel.respond(last.setByte(Field.Status, status ?? 0).set(Field.Residual, residual));
+  }
+
+  /** Sends all but the last Data-In PDU, which may get the status yet. */
+  private sendDataIn(length: number): Pdu | undefined {
+    const segment = this.parameters.number("MaxRecvDataSegmentLength");
+    const burst = this.parameters.number("MaxBurstLength");
+    let pdu: Pdu | undefined;
+    for (let at = 0; at < length; at += pdu.data.length) {
+      if (pdu) this.channel.send(pdu);
+      const burstEnd = Math.min(length, at - (at % burst) + burst);
+      const end = Math.min(at + segment, burstEnd);
+      pdu = Pdu.create(Opcode.DataIn, end === burstEnd ? FINAL : 0, this.command.taskTag, this.data.subarray(at, end))
+        .set(Field.TransferTag, NO_TAG)
+        .set(Field.DataSN, this.sent++)
+        .set(Field.BufferOffset, at);
+    }
+    return pdu;
+  }
+
+  private expect(tag: number, end: number, capacity: number): void {
+    this.sequence = { tag, end, dataSN: 0 };
+    if (this.data.length >= capacity) return;
+    const larger = Buffer.allocUnsafe(capacity);
+    this.data.copy(larger, 0, 0, this.received);
+    this.data = larger;
+  }
+}
+
+function senseSegment(sense: Uint8Array | undefined): Buffer {
+  return sense ? Buffer.concat([Uint8Array.of(sense.length >> 8, sense.length), sense]) : NO_DATA;
+}

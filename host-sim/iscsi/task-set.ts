@@ -1,0 +1,114 @@
+import type { ManagementFunction } from "../adapter/command.js";
+import type { Channel } from "./channel.js";
+import { BATCH_BYTES, COMMAND_WINDOW, MAX_IMMEDIATE_COMMANDS } from "./limits.js";
+import type { Nexus } from "./nexus.js";
+import type { Parameters } from "./parameters.js";
+import { Field, FINAL, Opcode, Pdu, ProtocolError } from "./pdu.js";
+import { ScsiTask } from "./scsi-task.js";
+
+const TaskFunction = {
+  AbortTask: 1,
+  AbortTaskSet: 2,
+  ClearTaskSet: 4,
+  LogicalUnitReset: 5,
+  WarmReset: 6,
+  ColdReset: 7,
+  TaskReassign: 8,
+} as const;
+const TaskResponse = {
+  Complete: 0,
+  NoSuchTask: 1,
+  NoSuchLun: 2,
+  NoReassignment: 4,
+  NotSupported: 5,
+  Rejected: 255,
+} as const;
+
+/** The bus messages for each function, the best first. */
+const MESSAGES: Readonly<Record<number, readonly ManagementFunction[]>> = {
+  [TaskFunction.AbortTaskSet]: ["abort"],
+  [TaskFunction.ClearTaskSet]: ["clear-queue", "abort"],
+  [TaskFunction.LogicalUnitReset]: ["lun-reset", "device-reset"],
+  [TaskFunction.WarmReset]: ["device-reset"],
+  [TaskFunction.ColdReset]: ["device-reset"],
+};
+
+/** A session's commands that have yet to cross the bus. They cross in the order in which they came. */
+export class TaskSet {
+  private tasks: ScsiTask[] = [];
+
+  constructor(
+    readonly nexus: Nexus,
+    private readonly channel: Channel,
+    private readonly parameters: Parameters,
+  ) {}
+
+  /** False if it is one immediate command too many. */
+  add(command: Pdu): boolean {
+    if (this.find(command.taskTag)) throw new ProtocolError("two commands have one task tag");
+    if (command.immediate && this.tasks.length >= COMMAND_WINDOW - this.channel.window + MAX_IMMEDIATE_COMMANDS) {
+      return false;
+    }
+    this.tasks.push(new ScsiTask(command, this.channel, this.parameters));
+    if (!command.immediate) this.channel.window--;
+    return true;
+  }
+
+  /** Data for a task that is not here is dropped: it may have been on its way when the task was aborted. */
+  takeDataOut(pdu: Pdu): void {
+    this.find(pdu.taskTag)?.takeDataOut(pdu);
+  }
+
+  /** Runs and answers what is ready, for as long as the client keeps up. */
+  run(): void {
+    while (this.tasks.length && !this.channel.congested && !this.channel.closed) {
+      const first = this.tasks[0];
+      if (!first.ready) return first.solicit();
+      const batch = first.tooLong ? [first] : this.nextBatch();
+      const replies = first.tooLong ? [] : this.nexus.execute(batch.map((task) => task.request()));
+      this.drop((task) => batch.includes(task));
+      batch.forEach((task, at) => task.respond(replies[at]));
+    }
+  }
+
+  /** Carries out a task management request. True if it was a cold reset, which ends every session of the target. */
+  manage(request: Pdu): boolean {
+    const name = request.flags & ~FINAL;
+    const response = this.carryOut(name, request);
+    this.channel.respond(
+      Pdu.create(Opcode.TaskManagementResponse, FINAL, request.taskTag).setByte(Field.Response, response),
+    );
+    return name === TaskFunction.ColdReset;
+  }
+
+  private carryOut(name: number, request: Pdu): number {
+    if (name === TaskFunction.AbortTask) {
+      // No task is on the bus between two PDUs, so there is nothing for ABORT TAG to find.
+      const task = this.find(request.get(Field.ReferencedTag));
+      this.drop((other) => other === task);
+      return task ? TaskResponse.Complete : TaskResponse.NoSuchTask;
+    }
+    if (!MESSAGES[name])
+      return name === TaskFunction.TaskReassign ? TaskResponse.NoReassignment : TaskResponse.NotSupported;
+    const wholeTarget = name >= TaskFunction.WarmReset;
+    const lun = wholeTarget ? this.nexus.target.luns[0] : request.lun;
+    if (lun === undefined || !this.nexus.target.luns.includes(lun)) return TaskResponse.NoSuchLun;
+    this.drop((task) => wholeTarget || task.command.lun === lun);
+    return this.nexus.manage(MESSAGES[name], lun) ? TaskResponse.Complete : TaskResponse.Rejected;
+  }
+
+  private nextBatch(): ScsiTask[] {
+    let bytes = 0;
+    const end = this.tasks.findIndex((task, at) => !task.ready || ((bytes += task.expected) > BATCH_BYTES && at > 0));
+    return this.tasks.slice(0, end < 0 ? undefined : end);
+  }
+
+  private find(tag: number): ScsiTask | undefined {
+    return this.tasks.find((task) => task.command.taskTag === tag);
+  }
+
+  private drop(matches: (task: ScsiTask) => boolean): void {
+    for (const task of this.tasks) if (matches(task) && !task.command.immediate) this.channel.window++;
+    this.tasks = this.tasks.filter((task) => !matches(task));
+  }
+}
