@@ -1,0 +1,193 @@
+// The three register blocks of the pins: their functions, their pads, and the processor's own port.
+import { Violation } from "../violation.js";
+import { createAccelerators } from "./core.js";
+import { ALL_BITS, NEVER_STEADY, Peripheral, READ_ONLY, repeated, STROBE } from "./peripheral.js";
+import { ALL_PINS, PIN_COUNT, type Pins } from "./pins.js";
+import { Irq, type SystemControl } from "./system-control.js";
+import type { Timeline } from "./timeline.js";
+
+function withBit(mask: number, pin: number, set: boolean | number): number {
+  return set ? mask | (1 << pin) : mask & ~(1 << pin);
+}
+
+const INTR0 = 0x0f0;
+const INTE0 = 0x100;
+const INTS0 = 0x120;
+const FUNCTION = { Sio: 5, Pio0: 6, Pio1: 7, None: 31 };
+const EVENT = { Low: 1, High: 2, Fell: 4, Rose: 8 };
+
+export class IoBank extends Peripheral {
+  private levels = 0;
+  private fell = 0;
+  private rose = 0;
+  /** The pins that have an interrupt enabled. */
+  private watched = 0;
+
+  constructor(
+    private readonly pins: Pins,
+    private readonly system: SystemControl,
+  ) {
+    super("IO_BANK0", {
+      ...repeated(0x4, 8, PIN_COUNT, [["GPIO#_CTRL", 0x3003_331f, FUNCTION.None]]),
+      ...repeated(INTR0, 4, 4, [["INTR#", STROBE]]),
+      ...repeated(INTE0, 4, 4, [["PROC0_INTE#", ALL_BITS]]),
+      ...repeated(INTS0, 4, 4, [["PROC0_INTS#", READ_ONLY]]),
+    });
+  }
+
+  override reset(): void {
+    super.reset();
+    this.fell = this.rose = this.watched = 0;
+    for (let pin = 0; pin < PIN_COUNT; pin++) this.configure(pin, FUNCTION.None);
+    this.pins.updateOutputs();
+  }
+
+  inputsChanged(): void {
+    const levels = this.pins.synchronised;
+    const changed = levels ^ this.levels;
+    this.levels = levels;
+    this.fell |= changed & ~levels;
+    this.rose |= changed & levels;
+    if (changed & this.watched) this.updateInterrupt();
+  }
+
+  override read(offset: number): number {
+    const group = (offset >> 2) & 3;
+    if (offset >= INTS0) return this.events(group) & this.held(INTE0 + group * 4);
+    return offset >= INTR0 && offset < INTE0 ? this.events(group) : super.read(offset);
+  }
+
+  protected override write(offset: number, value: number): void {
+    if (offset < INTR0) {
+      this.configure(offset >> 3, value);
+      return this.pins.updateOutputs();
+    }
+    for (let n = 0, pin = (offset & 0xc) * 2; n < 8; n++, pin++) {
+      const events = (value >> (n * 4)) & 15;
+      if (offset >= INTE0) this.watched = withBit(this.watched, pin, events);
+      if (offset < INTE0 && events & EVENT.Fell) this.fell &= ~(1 << pin);
+      if (offset < INTE0 && events & EVENT.Rose) this.rose &= ~(1 << pin);
+    }
+    this.updateInterrupt();
+  }
+
+  private configure(pin: number, control: number): void {
+    const { pins } = this;
+    const selected = control & 31;
+    if (!Object.values(FUNCTION).includes(selected)) throw new Violation(`GPIO ${pin} has unknown function ${selected}`);
+    pins.sio.selected = withBit(pins.sio.selected, pin, selected === FUNCTION.Sio);
+    pins.pio.forEach((pio, n) => (pio.selected = withBit(pio.selected, pin, selected === FUNCTION.Pio0 + n)));
+    pins.outputOverride.set(pin, (control >> 8) & 3);
+    pins.enableOverride.set(pin, (control >> 12) & 3);
+    pins.inputOverride.set(pin, (control >> 16) & 3);
+    pins.updateInputs(1 << pin);
+  }
+
+  /** Four bits for each of eight pins. */
+  private events(group: number): number {
+    let word = 0;
+    for (let n = 0, bit = 1 << (group * 8); n < 8 && bit & ALL_PINS; n++, bit <<= 1) {
+      const edges = (this.fell & bit ? EVENT.Fell : 0) | (this.rose & bit ? EVENT.Rose : 0);
+      word |= (edges | (this.levels & bit ? EVENT.High : EVENT.Low)) << (n * 4);
+    }
+    return word;
+  }
+
+  private updateInterrupt(): void {
+    let status = 0;
+    for (let group = 0; group < 4; group++) if (this.held(INTE0 + group * 4)) status |= this.read(INTS0 + group * 4);
+    this.system.setLine(Irq.Gpio, status !== 0);
+  }
+}
+
+const PAD = { PullDown: 1 << 2, PullUp: 1 << 3, InputEnable: 1 << 6, OutputDisable: 1 << 7, AtReset: 0x56 };
+
+export class Pads extends Peripheral {
+  constructor(private readonly pins: Pins) {
+    super("PADS_BANK0", repeated(0x4, 4, PIN_COUNT, [["GPIO#", 0xff, PAD.AtReset]]));
+  }
+
+  override reset(): void {
+    super.reset();
+    for (let pin = 0; pin < PIN_COUNT; pin++) this.configure(pin, PAD.AtReset);
+    this.pins.updateOutputs(ALL_PINS);
+  }
+
+  protected override write(offset: number, value: number): void {
+    const pin = (offset >> 2) - 1;
+    this.configure(pin, value);
+    this.pins.updateOutputs(1 << pin);
+  }
+
+  private configure(pin: number, value: number): void {
+    const { pins } = this;
+    pins.pullDown = withBit(pins.pullDown, pin, value & PAD.PullDown);
+    pins.pullUp = withBit(pins.pullUp, pin, value & PAD.PullUp);
+    pins.inputEnabled = withBit(pins.inputEnabled, pin, value & PAD.InputEnable);
+    pins.outputDisabled = withBit(pins.outputDisabled, pin, value & PAD.OutputDisable);
+    pins.updateInputs(1 << pin);
+  }
+}
+
+const GPIO_IN = 0x04;
+const GPIO_OUT = 0x10;
+const GPIO_OE = 0x20;
+const DIVIDER = 0x60;
+const DIV_QUOTIENT = 0x70;
+const DIV_CSR = 0x78;
+const INTERPOLATORS = 0x80;
+const DIVIDER_TICKS = 8;
+
+export class Sio extends Peripheral {
+  private readonly accelerators = createAccelerators();
+  private quotientTick = 0;
+
+  constructor(
+    private readonly timeline: Timeline,
+    private readonly pins: Pins,
+  ) {
+    super("SIO", {
+      0x00: ["CPUID", READ_ONLY],
+      [GPIO_IN]: ["GPIO_IN", READ_ONLY],
+      ...repeated(GPIO_OUT, 4, 4, [["GPIO_OUT", STROBE]]),
+      ...repeated(GPIO_OE, 4, 4, [["GPIO_OE", STROBE]]),
+      ...repeated(DIVIDER, 4, 7, [["DIV", ALL_BITS]]),
+      ...repeated(INTERPOLATORS, 4, 32, [["INTERP", ALL_BITS]]),
+    });
+  }
+
+  override reset(): void {
+    this.write(GPIO_OE, 0);
+    this.write(GPIO_OUT, 0);
+  }
+
+  override read(offset: number): number {
+    if (offset === GPIO_IN) return this.pins.synchronised;
+    if (offset === GPIO_OUT) return this.pins.sio.high;
+    if (offset === GPIO_OE) return this.pins.sio.enabled;
+    if (offset < DIVIDER) return 0;
+    if (offset >= DIV_QUOTIENT && offset <= DIV_CSR && this.timeline.now < this.quotientTick) {
+      if (offset === DIV_CSR) return 0;
+      throw new Violation("the divider's result is read before its 8 cycles are over");
+    }
+    return this.accelerators.readUint32(offset) | 0;
+  }
+
+  override steadyUntil(offset: number): number {
+    return offset < DIVIDER ? Infinity : NEVER_STEADY;
+  }
+
+  protected override write(offset: number, value: number): void {
+    if (offset >= DIVIDER) {
+      if (offset < DIV_QUOTIENT) this.quotientTick = this.timeline.now + DIVIDER_TICKS;
+      return this.accelerators.writeUint32(offset, value);
+    }
+    const { sio } = this.pins;
+    const old = offset < GPIO_OE ? sio.high : sio.enabled;
+    const alias = (offset >> 2) & 3;
+    const pins = (alias === 0 ? value : alias === 1 ? old | value : alias === 2 ? old & ~value : old ^ value) & ALL_PINS;
+    if (offset < GPIO_OE) sio.high = pins;
+    else sio.enabled = pins;
+    this.pins.updateOutputs();
+  }
+}

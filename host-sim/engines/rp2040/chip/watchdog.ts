@@ -1,0 +1,92 @@
+import { Violation } from "../violation.js";
+import type { Clocks } from "./clocks.js";
+import { ALL_BITS, NEVER_STEADY, Peripheral, READ_ONLY, repeated } from "./peripheral.js";
+import type { Alarm, Timeline } from "./timeline.js";
+
+const CTRL = 0x00;
+export const WATCHDOG_LOAD = 0x04;
+const REASON = 0x08;
+const SCRATCH0 = 0x0c;
+const TICK = 0x2c;
+const TRIGGER = 1 << 31;
+const ENABLE = 1 << 30;
+const TICK_ENABLE = 1 << 9;
+const TICK_RUNNING = 1 << 10;
+const REASON_TIMER = 1;
+const REASON_FORCE = 2;
+
+const WDSEL = 0x8;
+/** Everything from CLOCKS to the two processors. */
+const WHOLE_CHIP = 0x1fffc;
+
+export class PowerStateMachine extends Peripheral {
+  constructor() {
+    super("PSM", { 0x4: ["FRCE_OFF", 1 << 16], [WDSEL]: ["WDSEL", 0x1ffff], 0xc: ["DONE", READ_ONLY, 0x1ffff] });
+  }
+}
+
+/** The watchdog, and the tick that it makes for the timer. A restart of the chip leaves it as it is. */
+export class Watchdog extends Peripheral {
+  /** In nanoseconds; Infinity while the tick generator is stopped. */
+  tickPeriod = Infinity;
+  readonly expiry: Alarm;
+  onTickChange = (): void => {};
+  onRestart = (_cause: string): void => {};
+  /** The boards have no console, so the firmware writes its log to SCRATCH0, where a debug probe can watch it. */
+  onLogByte = (_byte: number): void => {};
+
+  constructor(
+    private readonly timeline: Timeline,
+    private readonly clocks: Clocks,
+    private readonly power: PowerStateMachine,
+  ) {
+    super("WATCHDOG", {
+      [CTRL]: ["CTRL", TRIGGER | ENABLE | 0x7ff_ffff, 0x700_0000],
+      [WATCHDOG_LOAD]: ["LOAD", 0xff_ffff],
+      [REASON]: ["REASON", READ_ONLY],
+      ...repeated(SCRATCH0, 4, 8, [["SCRATCH#", ALL_BITS]]),
+      [TICK]: ["TICK", 0xf_ffff, TICK_ENABLE],
+    });
+    this.expiry = timeline.createAlarm(() => this.bite(REASON_TIMER, "the watchdog timed out"));
+  }
+
+  updateTick(): void {
+    const tick = this.held(TICK);
+    const cycles = tick & TICK_ENABLE ? tick & 0x1ff : 0;
+    this.tickPeriod = cycles ? (cycles * 1e9) / this.clocks.referenceHertz : Infinity;
+    this.onTickChange();
+  }
+
+  override read(offset: number): number {
+    return super.read(offset) | (offset === TICK && this.tickPeriod < Infinity ? TICK_RUNNING : 0);
+  }
+
+  override steadyUntil(offset: number): number {
+    return offset === CTRL ? NEVER_STEADY : Infinity;
+  }
+
+  protected override write(offset: number, value: number): void {
+    if (offset === SCRATCH0) this.onLogByte(value & 0xff);
+    else if (offset === TICK) this.updateTick();
+    else if (offset === CTRL && value & TRIGGER) this.bite(REASON_FORCE, "the firmware triggered the watchdog");
+    else if (offset === CTRL || offset === WATCHDOG_LOAD) this.reload();
+  }
+
+  private reload(): void {
+    const enabled = this.held(CTRL) & ENABLE;
+    if (enabled && this.tickPeriod === Infinity) throw new Violation("WATCHDOG is enabled while it is unclocked");
+    // Erratum RP2040-E1: the counter falls by two at each tick.
+    const remaining = enabled ? (this.held(WATCHDOG_LOAD) / 2) * this.tickPeriod : Infinity;
+    this.timeline.set(this.expiry, this.timeline.time + remaining);
+  }
+
+  private bite(reason: number, cause: string): void {
+    if ((this.power.read(WDSEL) & WHOLE_CHIP) !== WHOLE_CHIP) {
+      throw new Violation(`${cause}, but PSM.WDSEL does not let it reset the chip`);
+    }
+    this.hold(REASON, reason);
+    this.hold(CTRL, this.held(CTRL) & ~(TRIGGER | ENABLE));
+    this.reload();
+    this.onRestart(cause);
+  }
+}
