@@ -1,0 +1,131 @@
+import type { Pins } from "../chip/pins.js";
+import type { Timeline } from "../chip/timeline.js";
+import { lowestBit, Violation } from "../violation.js";
+import type { SdCard } from "./card.js";
+import { CommandLine, RELEASED } from "./command-line.js";
+import { DataLines } from "./data-lines.js";
+
+const CLK = 1 << 10;
+const CMD_PIN = 11;
+const DAT_PIN = 12;
+const CMD = 1 << CMD_PIN;
+const SIGNALS = CMD | (15 << DAT_PIN);
+export const SOCKET_PINS = CLK | SIGNALS;
+
+/** The least times that a card needs, in nanoseconds. */
+const BUS_TIMING = {
+  identification: { name: "400 kHz", period: 2500, pulse: 10, setUp: 5, hold: 5 },
+  default: { name: "25 MHz", period: 40, pulse: 10, setUp: 5, hold: 5 },
+  high: { name: "50 MHz", period: 20, pulse: 7, setUp: 6, hold: 2 },
+};
+const ROUNDING = 1e-3;
+
+interface Inserted {
+  readonly card: SdCard;
+  readonly command: CommandLine;
+  readonly data: DataLines;
+}
+
+/** The card's socket on GPIO 10 to 15: who drives which wire, and when. */
+export class Socket {
+  private inserted: Inserted | undefined = undefined;
+  private limits = BUS_TIMING.identification;
+  private clockHigh = false;
+  private rose = -Infinity;
+  private fell = -Infinity;
+  private hostLevels = 0;
+  private hostChanged = -Infinity;
+  /** What the card drives, as masks of pins. */
+  private driven = 0;
+  private high = 0;
+
+  constructor(
+    private readonly timeline: Timeline,
+    private readonly pins: Pins,
+    private readonly hasPullUps: boolean,
+    private readonly padDelay: number,
+  ) {}
+
+  get card(): SdCard | undefined {
+    return this.inserted?.card;
+  }
+
+  insert(card: SdCard): void {
+    const { time } = this.timeline;
+    this.remove();
+    this.inserted = { card, command: new CommandLine(card, time, time > 0), data: new DataLines(card) };
+    this.limits = BUS_TIMING.identification;
+  }
+
+  remove(): void {
+    this.card?.powerOff(this.timeline.time);
+    this.inserted = undefined;
+    this.driven = this.high = 0;
+    this.settle(this.timeline.time);
+  }
+
+  /** The chip has changed what it does to the socket's pins. */
+  update(): void {
+    const { pins, inserted } = this;
+    const { time } = this.timeline;
+    const hostLevels = (pins.high | ~pins.enabled) & SIGNALS;
+    if (hostLevels !== this.hostLevels) {
+      this.hostLevels = hostLevels;
+      this.hostChanged = time;
+      if (time - this.rose < this.limits.hold - ROUNDING) this.breach("CMD or DAT is not held after the clock rises");
+    }
+    this.settle(time);
+    const clockHigh = (pins.high & CLK) !== 0;
+    if (clockHigh === this.clockHigh) return;
+    this.clockHigh = clockHigh;
+    if (inserted === undefined) return;
+    if (clockHigh) this.rise(inserted, time);
+    else {
+      if (time - this.rose < this.limits.pulse - ROUNDING) this.breach("the clock is high too briefly");
+      this.fell = time;
+    }
+    if (inserted.data.pulled) this.remove();
+    else if (clockHigh === inserted.card.highSpeed) this.drive(inserted, time);
+  }
+
+  private rise({ card, command, data }: Inserted, time: number): void {
+    const { limits } = this;
+    const { levels } = this.pins;
+    if (time - this.rose < limits.period - ROUNDING) this.breach(`the clock is over ${limits.name} in state ${card.state}`);
+    if (time - this.fell < limits.pulse - ROUNDING) this.breach("the clock is low too briefly");
+    if (time - this.hostChanged < limits.setUp - ROUNDING) this.breach("CMD or DAT is not set up before the clock rises");
+    this.rose = time;
+    const lines = (levels >> DAT_PIN) & 15;
+    const responding = command.output !== RELEASED;
+    data.clock(time, lines, responding);
+    if (command.clock(time, (levels >> CMD_PIN) & 1, lines)) {
+      if (!this.hasPullUps && (this.pins.pullUp & SIGNALS) !== SIGNALS) this.breach("CMD or DAT has no pull-up");
+      data.commandEnded();
+      if (card.state === "idle") this.limits = BUS_TIMING.identification;
+    }
+    if (card.highSpeed) this.limits = BUS_TIMING.high;
+    else if (card.state === "stby" && responding && command.output === RELEASED) this.limits = BUS_TIMING.default;
+  }
+
+  /** At default speed the card's outputs follow the falling edge, and at high speed the rising one. */
+  private drive({ card, command, data }: Inserted, time: number): void {
+    const driven = (data.driven << DAT_PIN) | (command.output === RELEASED ? 0 : CMD);
+    const high = ((data.levels << DAT_PIN) | ((command.output & 1) << CMD_PIN)) & driven;
+    if (driven === this.driven && high === this.high) return;
+    this.driven = driven;
+    this.high = high;
+    this.settle(time + card.timing.outputDelay);
+  }
+
+  private settle(time: number): void {
+    const { pins, driven } = this;
+    const both = pins.enabled & driven;
+    if (both) throw new Violation(`GPIO ${lowestBit(both)} is driven from both sides: by the chip and by the SD card`);
+    const pulledUp = this.hasPullUps ? SIGNALS & ~driven : 0;
+    pins.sense(SOCKET_PINS, pins.resolve(driven | pulledUp, this.high | pulledUp), time + this.padDelay);
+  }
+
+  private breach(rule: string): void {
+    if (this.inserted?.command.awake) throw new Violation(`SD card: ${rule}`);
+  }
+}
