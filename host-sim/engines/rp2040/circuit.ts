@@ -16,10 +16,12 @@ const BOARD_PINS = ALL_PINS & ~SOCKET_PINS;
 export class Circuit {
   readonly socket: Socket;
   ledOn = false;
+  /** How often the LED has come on. */
+  blinks = 0;
   /** Told of each change of the pins, with the time since power-on. */
   onPins: ((time: number, levels: number) => void) | undefined = undefined;
   /** The lines that the board asserts. */
-  private asserted = 0;
+  asserted = 0;
   private readonly pins: Pins;
   private readonly timeline: Timeline;
   /** The cable's time at power-on. */
@@ -51,15 +53,17 @@ export class Circuit {
   private update(time: number): void {
     const { cable, pins } = this;
     const { buffers } = this.wiring;
-    if (this.origin + time > cable.now || cable.nextEvent <= cable.now) cable.advanceTo(Math.max(cable.now, this.origin + time));
+    if (this.origin + time > cable.now || cable.nextEvent <= cable.now)
+      cable.advanceTo(Math.max(cable.now, this.origin + time));
     let levels = this.resolve(cable.otherLines | (this.asserted & (BSY | SEL)));
-    for (let asserted = buffers ? this.linesOf(levels, buffers) : 0; asserted !== this.asserted; ) {
-      if (this.asserted & ~asserted & BSY) this.chip.pause();
+    for (let asserted = buffers ? this.linesOf(levels, buffers) : 0; asserted !== this.asserted;) {
+      if (this.asserted & ~asserted & BSY) this.chip.endRun();
       cable.drive((this.asserted = asserted));
       levels = this.resolve(cable.otherLines | (asserted & (BSY | SEL)));
       asserted = this.linesOf(levels, buffers!);
     }
     pins.sense(BOARD_PINS, levels, time + PAD_DELAY_NS + BUFFER_DELAY_NS);
+    if (!this.ledOn && pins.high & this.wiring.led) this.blinks++;
     this.ledOn = (pins.high & this.wiring.led) !== 0;
     this.timeline.set(this.cableEvent, cable.nextEvent - this.origin);
     this.onPins?.(time, pins.levels);
@@ -76,7 +80,8 @@ export class Circuit {
     // a reset turns that on too.
     const selected = lines & SEL || (lines & RST && buffers.selectPin === Pin.Reset);
     let fed = Pin.BusyAndMessage | Pin.SelectAndCommand | Pin.Reset;
-    let low = (lines & BSY ? Pin.BusyAndMessage : 0) | (selected ? Pin.SelectAndCommand : 0) | (lines & RST ? Pin.Reset : 0);
+    let low =
+      (lines & BSY ? Pin.BusyAndMessage : 0) | (selected ? Pin.SelectAndCommand : 0) | (lines & RST ? Pin.Reset : 0);
     let buffered = 0;
     if (((resistors & Pin.Direction) !== 0) !== buffers.drivesWhenHigh) {
       buffered = DATA_PINS;
@@ -105,7 +110,8 @@ export class Circuit {
     if (((levels & Pin.Direction) !== 0) === buffers.drivesWhenHigh) lines |= (low & 0xff) | (low & 0x100 ? DBP : 0);
     if (levels & Pin.Busy) return lines;
     if (buffers.reversed) return lines | BSY | (low & Pin.Acknowledge ? ACK : 0) | (low & Pin.Attention ? ATN : 0);
-    const phase = (low & Pin.BusyAndMessage ? MSG : 0) | (low & Pin.SelectAndCommand ? CD : 0) | (low & Pin.Input ? IO : 0);
+    const phase =
+      (low & Pin.BusyAndMessage ? MSG : 0) | (low & Pin.SelectAndCommand ? CD : 0) | (low & Pin.Input ? IO : 0);
     return lines | BSY | phase | (low & buffers.requestPin ? REQ : 0);
   }
 }

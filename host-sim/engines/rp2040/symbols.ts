@@ -41,7 +41,8 @@ export class Symbols {
   }
 
   functionAt(pc: number): string | undefined {
-    return this.symbols.find(({ address, size, isFunction }) => isFunction && pc >= address && pc < address + size)?.name;
+    return this.symbols.find(({ address, size, isFunction }) => isFunction && pc >= address && pc < address + size)
+      ?.name;
   }
 
   describe(pc: number): string {

@@ -19,7 +19,8 @@ export function flashImageOf(uf2: Buffer, name: string): Uint8Array {
     const rules = {
       "has wrong magic numbers": word(0) === 0x0a32_4655 && word(1) === 0x9e5d_5157 && word(127) === 0x0ab1_6f30,
       "is not for an RP2040": word(2) === HAS_FAMILY && word(7) === RP2040_FAMILY,
-      "is not a page of the flash": word(4) === PAGE_BYTES && offset >= 0 && offset < FLASH_BYTES && offset % PAGE_BYTES === 0,
+      "is not a page of the flash":
+        word(4) === PAGE_BYTES && offset >= 0 && offset < FLASH_BYTES && offset % PAGE_BYTES === 0,
       "is wrongly numbered": word(5) === index && word(6) === count,
     };
     const broken = Object.entries(rules).find(([, kept]) => !kept);

@@ -108,7 +108,7 @@ export class Chip {
     enterLoader(image, this.memory.ram, this.core);
   }
 
-  /** Runs until `time`, in nanoseconds, or until `pause`. */
+  /** Runs until `time`, in nanoseconds, unless `endRun` says otherwise. */
   run(time: number): void {
     this.limit = Math.max(this.timeline.tickAt(time), this.cycle + 1);
     try {
@@ -123,9 +123,8 @@ export class Chip {
     }
   }
 
-  pause(): void {
+  endRun(): void {
     this.limit = 0;
-    this.skipper.disturb();
   }
 
   /** Runs the peripherals up to and including `tick`. */
@@ -154,7 +153,7 @@ export class Chip {
     this.clocks.onChange = () => {
       this.watchdog.updateTick();
       this.flash.forgetTiming();
-      this.pause();
+      this.endRun();
     };
     this.watchdog.onRestart = (cause) => {
       this.onCrash(cause);

@@ -74,7 +74,8 @@ export class IoBank extends Peripheral {
   private configure(pin: number, control: number): void {
     const { pins } = this;
     const selected = control & 31;
-    if (!Object.values(FUNCTION).includes(selected)) throw new Violation(`GPIO ${pin} has unknown function ${selected}`);
+    if (!Object.values(FUNCTION).includes(selected))
+      throw new Violation(`GPIO ${pin} has unknown function ${selected}`);
     pins.sio.selected = withBit(pins.sio.selected, pin, selected === FUNCTION.Sio);
     pins.pio.forEach((pio, n) => (pio.selected = withBit(pio.selected, pin, selected === FUNCTION.Pio0 + n)));
     pins.outputOverride.set(pin, (control >> 8) & 3);
@@ -185,7 +186,8 @@ export class Sio extends Peripheral {
     const { sio } = this.pins;
     const old = offset < GPIO_OE ? sio.high : sio.enabled;
     const alias = (offset >> 2) & 3;
-    const pins = (alias === 0 ? value : alias === 1 ? old | value : alias === 2 ? old & ~value : old ^ value) & ALL_PINS;
+    const pins =
+      (alias === 0 ? value : alias === 1 ? old | value : alias === 2 ? old & ~value : old ^ value) & ALL_PINS;
     if (offset < GPIO_OE) sio.high = pins;
     else sio.enabled = pins;
     this.pins.updateOutputs();

@@ -227,7 +227,8 @@ export class StateMachine {
     const bits = (config.outRight ? osr : osr >>> (32 - count)) & lowBits(count);
     this.osr = count === 32 ? 0 : config.outRight ? osr >>> count : osr << count;
     this.osrCount = Math.min(32, this.osrCount + count);
-    if (destination === 0 || destination === 4) this.writePins(destination === 4, config.outBase, config.outCount, bits);
+    if (destination === 0 || destination === 4)
+      this.writePins(destination === 4, config.outBase, config.outCount, bits);
     else if (destination === 7) this.injected = bits & 0xffff;
     else if (destination !== 3) this.writeRegister(destination, bits);
     if (destination === 6) this.isrCount = count;

@@ -17,7 +17,9 @@ export class FlashArray {
   read(block: number): Uint8Array | undefined {
     const data = new Uint8Array(BLOCK_BYTES);
     const present = data.subarray(0, Math.max(0, this.medium.size - block * BLOCK_BYTES));
-    return present.length === 0 || this.succeeds(() => this.medium.read(block * BLOCK_BYTES, present)) ? data : undefined;
+    return present.length === 0 || this.succeeds(() => this.medium.read(block * BLOCK_BYTES, present))
+      ? data
+      : undefined;
   }
 
   beginWrite(): void {

@@ -59,7 +59,10 @@ export class CommandLine {
     const reset = GO_IDLE_STATE.equals(bytes);
     this.awake ||= reset && this.powerUpClocks >= POWER_UP_CLOCKS;
     if (!this.awake) return this.breach(!this.hotPlugged, "the first command is not CMD0");
-    this.breach(bytes[0] >> 6 !== 1 || sealed(bytes.subarray(0, 5))[5] !== bytes[5], "a command has a wrong CRC7 or frame");
+    this.breach(
+      bytes[0] >> 6 !== 1 || sealed(bytes.subarray(0, 5))[5] !== bytes[5],
+      "a command has a wrong CRC7 or frame",
+    );
     this.breach(reset && !(data & DAT3), "DAT3 is low at CMD0, which asks for SPI mode");
     this.card.advanceTo(time);
     this.respond(this.card.obey(bytes[0] & 0x3f, Buffer.from(bytes).readInt32BE(1)));
@@ -78,7 +81,8 @@ export class CommandLine {
     const { state, timing, faults } = this.card;
     this.response = toSymbols(bytes, 1);
     if (faults.strikes("response-crc")) this.response[20] ^= 1;
-    this.sent = 1 - (state === "idle" || state === "ready" || state === "ident" ? IDENTIFICATION_CLOCKS : timing.responseClocks);
+    this.sent =
+      1 - (state === "idle" || state === "ready" || state === "ident" ? IDENTIFICATION_CLOCKS : timing.responseClocks);
   }
 
   private breach(broken: boolean, rule: string): false {

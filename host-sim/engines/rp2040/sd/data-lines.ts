@@ -90,7 +90,8 @@ export class DataLines {
   }
 
   private beginReceiving(time: number, lines: number): void {
-    if (this.quietClocks < GAP_CLOCKS) throw new Violation("SD card: a block starts within 2 clocks of a response or busy");
+    if (this.quietClocks < GAP_CLOCKS)
+      throw new Violation("SD card: a block starts within 2 clocks of a response or busy");
     this.incoming = new Uint8Array(blockClocks(BLOCK_BYTES, this.card.width));
     this.pullAt = this.card.faults.strikes("removal") ? this.incoming.length >> 1 : -1;
     this.receive(time, lines);

@@ -3,7 +3,11 @@ import { crc16, crc7 } from "./crc.js";
 
 const CRC16_CLOCKS = 16;
 
-export function toSymbols(bytes: Uint8Array, width: number, into = new Uint8Array((bytes.length * 8) / width)): Uint8Array {
+export function toSymbols(
+  bytes: Uint8Array,
+  width: number,
+  into = new Uint8Array((bytes.length * 8) / width),
+): Uint8Array {
   const mask = (1 << width) - 1;
   for (let n = 0, at = 0; n < bytes.length; n++) {
     for (let shift = 8 - width; shift >= 0; shift -= width) into[at++] = (bytes[n] >> shift) & mask;

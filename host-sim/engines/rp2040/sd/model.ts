@@ -45,32 +45,60 @@ function sizeOf(kind: CardKind, bytes: number): { blocks: number; fields: [numbe
   if (bytes > maxBytes) throw new InputError(`an ${kind} card holds no more than ${maxBytes / GIB} GiB`);
   if (highCapacity) {
     const units = Math.max(1, Math.ceil(bytes / (512 << 10)));
-    return { blocks: units * 1024, fields: [[127, 2, 1], [83, 4, 9], [69, 22, units - 1], [25, 4, 9]] };
+    return {
+      blocks: units * 1024,
+      fields: [
+        [127, 2, 1],
+        [83, 4, 9],
+        [69, 22, units - 1],
+        [25, 4, 9],
+      ],
+    };
   }
   const unitBits = Math.max(11, Math.ceil(Math.log2(bytes / 4096)));
   const lengthBits = Math.max(9, unitBits - 9);
   const units = Math.max(1, Math.ceil(bytes / 2 ** unitBits));
   return {
     blocks: (units * 2 ** unitBits) / BLOCK_BYTES,
-    fields: [[83, 4, lengthBits], [79, 1, 1], [73, 12, units - 1], [49, 3, unitBits - lengthBits - 2], [25, 4, lengthBits]],
+    fields: [
+      [83, 4, lengthBits],
+      [79, 1, 1],
+      [73, 12, units - 1],
+      [49, 3, unitBits - lengthBits - 2],
+      [25, 4, lengthBits],
+    ],
   };
 }
 
 export function describeCard(kind: CardKind, bytes: number, writable: boolean): { blocks: number; csd: Uint8Array } {
   const { blocks, fields } = sizeOf(kind, bytes);
   const commandClasses = CARD_KINDS[kind].version > 0 ? 0x5b5 : 0x1b5;
-  const csd = register(16, [...fields, [119, 8, 0x0e], [103, 8, 0x32], [95, 12, commandClasses], [12, 1, writable ? 0 : 1]]);
+  const csd = register(16, [
+    ...fields,
+    [119, 8, 0x0e],
+    [103, 8, 0x32],
+    [95, 12, commandClasses],
+    [12, 1, writable ? 0 : 1],
+  ]);
   return { blocks, csd: sealed(csd.subarray(0, 15)) };
 }
 
 export function cardIdentification(serialNumber: number): Uint8Array {
-  const cid = register(16, [[63, 8, 0x10], [55, 32, serialNumber], [19, 12, 0x1a1]]);
+  const cid = register(16, [
+    [63, 8, 0x10],
+    [55, 32, serialNumber],
+    [19, 12, 0x1a1],
+  ]);
   cid.set(Buffer.from("BFMODEL"), 1);
   return sealed(cid.subarray(0, 15));
 }
 
 export function cardConfiguration(kind: CardKind): Uint8Array {
-  return register(8, [[59, 4, CARD_KINDS[kind].version], [51, 4, 0b0101], [47, 1, kind === "sdxc" ? 1 : 0]]);
+  return register(8, [
+    [59, 4, CARD_KINDS[kind].version],
+    [51, 4, 0b0101],
+    [47, 1, kind === "sdxc" ? 1 : 0],
+  ]);
 }
 
 /** The answer to CMD6. `selected` is the function of group 1, or 0xf if the card does not have what was asked for. */

@@ -91,9 +91,11 @@ export class Socket {
   private rise({ card, command, data }: Inserted, time: number): void {
     const { limits } = this;
     const { levels } = this.pins;
-    if (time - this.rose < limits.period - ROUNDING) this.breach(`the clock is over ${limits.name} in state ${card.state}`);
+    if (time - this.rose < limits.period - ROUNDING)
+      this.breach(`the clock is over ${limits.name} in state ${card.state}`);
     if (time - this.fell < limits.pulse - ROUNDING) this.breach("the clock is low too briefly");
-    if (time - this.hostChanged < limits.setUp - ROUNDING) this.breach("CMD or DAT is not set up before the clock rises");
+    if (time - this.hostChanged < limits.setUp - ROUNDING)
+      this.breach("CMD or DAT is not set up before the clock rises");
     this.rose = time;
     const lines = (levels >> DAT_PIN) & 15;
     const responding = command.output !== RELEASED;
