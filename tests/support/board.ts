@@ -1,0 +1,94 @@
+// The emulated boards, for tests and benchmarks. Suites that use them say `needs("board")`.
+import assert from "node:assert/strict";
+import { createCipheriv } from "node:crypto";
+import { BSY, PHASE_LINES, PHASES, REQ, SEL } from "../../host-sim/bus/lines.js";
+import type { BusObserver } from "../../host-sim/bus/observer.js";
+import type { BoardEngine, BoardOptions } from "../../host-sim/engines/rp2040/engine.js";
+import { type HostAdapter, type Simulation, type SimulationOptions, Status } from "../../host-sim/index.js";
+import { powerOn } from "../../host-sim/simulate.js";
+
+export { BOARDS } from "../../host-sim/engines/rp2040/images.js";
+
+export const ASYNC = { periodFactor: 0, offset: 0 };
+export const FAST_5 = { periodFactor: 50, offset: 15 };
+export const FAST_10 = { periodFactor: 25, offset: 15 };
+export const FAST_20 = { periodFactor: 12, offset: 15 };
+export const TEST_UNIT_READY = [0, 0, 0, 0, 0, 0];
+export const BLOCK = 512;
+
+export async function bootBoard(options: SimulationOptions & Omit<BoardOptions, "card">) {
+  const sim = await powerOn({ ...options, engine: "rp2040" });
+  return { sim, host: sim.host(), board: sim.engine as BoardEngine };
+}
+
+/** Bytes that repeat nowhere. */
+export function noise(length: number, seed = 0) {
+  return createCipheriv("aes-128-ctr", Buffer.alloc(16, seed), Buffer.alloc(16)).update(Buffer.alloc(length));
+}
+
+function blockCommand(opcode: number, block: number, bytes: number) {
+  const cdb = Buffer.alloc(10);
+  cdb[0] = opcode;
+  cdb.writeUInt32BE(block, 2);
+  cdb.writeUInt16BE(bytes / BLOCK, 7);
+  return cdb;
+}
+
+export function read(host: HostAdapter, block: number, bytes: number, target = 0) {
+  return host.command({ target, cdb: blockCommand(0x28, block, bytes) });
+}
+
+export function write(host: HostAdapter, block: number, dataOut: Uint8Array, target = 0) {
+  return host.command({ target, cdb: blockCommand(0x2a, block, dataOut.length), dataOut });
+}
+
+export function assertBytes(actual: Uint8Array | undefined, expected: Uint8Array) {
+  assert.equal(actual?.length, expected.length);
+  assert.equal(
+    expected.findIndex((byte, at) => byte !== actual[at]),
+    -1,
+    "the bytes differ at this offset",
+  );
+}
+
+/** Times the last connection, in nanoseconds. */
+export class Stopwatch implements BusObserver {
+  /** When the initiator let go of BSY to select, and when the bus was free again. */
+  selected = 0;
+  freed = 0;
+  /** When each REQ of its data phase came. */
+  requests: number[] = [];
+  private lines = 0;
+
+  edge(time: number, lines: number) {
+    const [rose, fell] = [lines & ~this.lines, this.lines & ~lines];
+    const phase = lines & PHASE_LINES;
+    this.lines = lines;
+    if (fell & BSY && lines & SEL) [this.selected, this.requests] = [time, []];
+    else if (fell & BSY) this.freed = time;
+    if (rose & REQ && (phase === PHASES["DATA-IN"] || phase === PHASES["DATA-OUT"])) this.requests.push(time);
+  }
+
+  burst() {}
+  finish() {}
+
+  /** Of the data phase, in MB/s. */
+  get rate() {
+    return ((this.requests.length - 1) * 1e3) / (this.requests.at(-1)! - this.requests[0]);
+  }
+}
+
+/** Writes and then reads commands of 64 KiB one after another, checks the data, and gives each rate in MB/s. */
+export function sequentialRates(sim: Simulation, commands: number) {
+  const size = 64 << 10;
+  const data = noise(commands * size, 7);
+  const rateOf = (move: (block: number, piece: Buffer) => void) => {
+    const start = sim.now;
+    for (let at = 0; at < data.length; at += size) move(at / BLOCK, data.subarray(at, at + size));
+    return (data.length * 1e3) / (sim.now - start);
+  };
+  return {
+    writing: rateOf((block, piece) => assert.equal(write(sim.host(), block, piece).status, Status.Good)),
+    reading: rateOf((block, piece) => assertBytes(read(sim.host(), block, size).data, piece)),
+  };
+}
