@@ -40,6 +40,8 @@ export abstract class Drive extends Device {
   softwareProtected: bool = false;
   /** Seagate's page 00h: INQUIRY ends after the revision. */
   shortInquiry: bool = false;
+  /** It presents itself as a SCSI-1 drive with the Common Command Set. */
+  isLegacy: bool = false;
   private record: SavedRecord | null;
 
   constructor(
@@ -51,6 +53,7 @@ export abstract class Drive extends Device {
     super(model, settings, commands);
     this.modes = new ModePages(model, settings);
     this.record = model.saves ? new SavedRecord(images.volume) : null;
+    this.isLegacy = !settings.on(Setting.EnableSCSI2);
     images.pathAt(0, imagePath.clear());
     this.fingerprint = crc32(imagePath.bytes, 0, imagePath.length, port.card().serialNumber);
   }
@@ -69,11 +72,6 @@ export abstract class Drive extends Device {
   /** The default self-test of SEND DIAGNOSTIC. */
   passesSelfTest(): bool {
     return this.images.volume.present();
-  }
-
-  /** With EnableSCSI2 off, it presents itself as a SCSI-1 drive with the Common Command Set. */
-  get isLegacy(): bool {
-    return !this.settings.on(Setting.EnableSCSI2);
   }
 
   /** The block descriptor has SBC's layout, with no density code. */

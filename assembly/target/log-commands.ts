@@ -97,7 +97,7 @@ function writeParameters(drive: Drive, page: LogPage, values: LogValues, firstCo
 function writeGauges(drive: Drive, page: LogPage, values: LogValues, firstCode: i32, out: Bytes): i32 {
   const gauge = page.gauge!;
   let at = HEADER_BYTES;
-  for (let code = max(firstCode, 1); code <= page.gauges; code++, at += HEADER_BYTES + page.gaugeBytes) {
+  for (let code = max(firstCode, page.firstGauge); code <= page.gauges; code++, at += HEADER_BYTES + page.gaugeBytes) {
     const value = values <= LogValues.Cumulative ? gauge(drive, code) : 0;
     out.setBe16(at, code);
     out[at + 2] = ParameterBit.TargetSaveDisable | ParameterBit.DisableSave;

@@ -23,8 +23,9 @@ const COUNTER_BYTES: i32 = 8;
 /** One log page, as data. `parameters` has a parameter code, then its Counter, and so on, by rising code. */
 @final
 export class LogPage {
-  /** A page of values that are worked out when asked for has parameters from 1 to `gauges`, and no counters. */
+  /** A page of values that are worked out when asked for has parameters `firstGauge` to `gauges`, and no counters. */
   gauge: ((drive: Drive, parameter: i32) => u32) | null = null;
+  firstGauge: i32 = 1;
   gauges: i32 = 0;
   gaugeBytes: i32 = 0;
 
@@ -39,6 +40,11 @@ export class LogPage {
     page.gauges = count;
     page.gaugeBytes = bytes;
     return page;
+  }
+
+  fromZero(): LogPage {
+    this.firstGauge = 0;
+    return this;
   }
 }
 

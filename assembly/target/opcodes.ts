@@ -43,6 +43,7 @@ export const enum Opcode {
   ReadLong10 = 0x3e,
   WriteLong10 = 0x3f,
 
+  ChangeDefinition = 0x40,
   WriteSame10 = 0x41,
   ReadSubChannel = 0x42,
   ReadToc = 0x43,

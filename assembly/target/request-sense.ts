@@ -4,6 +4,7 @@ import { Device } from "./device";
 import { Opcode } from "./opcodes";
 import { Standard } from "./profile";
 import { FIXED_SENSE_BYTES, MAX_SENSE_BYTES, Sense, SenseData } from "./sense";
+import { Quirk } from "./settings";
 import { Task } from "./task";
 import { endAllegiance } from "./task-manager";
 
@@ -29,6 +30,9 @@ function requestSense(task: Task): void {
   } else {
     device.sense.fetch(task.initiator, reported, standard < Standard.Spc3);
     endAllegiance(device, task.initiator);
+  }
+  if (device.settings.hasQuirk(Quirk.Xebec | Quirk.Omti)) {
+    return task.reply(reported.writeSasi(task.beginReply(0)), SCSI1_SENSE_BYTES);
   }
   const descriptors = (standard >= Standard.Spc3 && (task.cdb[1] & DESCRIPTOR_FORMAT) != 0) || failedWithDescriptors;
   const length = writeSense(device, reported, descriptors, task.beginReply(MAX_SENSE_BYTES));

@@ -15,6 +15,7 @@ export const enum Section {
   Registrations,
   GrownDefects,
   FlawedBlocks,
+  LegacyDefinition,
 }
 
 const enum Header {

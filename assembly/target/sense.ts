@@ -90,6 +90,7 @@ const enum Descriptor {
 }
 
 const VALID: u32 = 0x80;
+const SASI_ADDRESS: u64 = 0x1f_ffff;
 const KEY_SPECIFIC_VALID: u32 = 0x80_0000;
 const POINTS_AT_CDB: u32 = 0x40_0000;
 const BIT_POINTER_VALID: u32 = 0x08_0000;
@@ -150,6 +151,14 @@ export class SenseData {
     out.setBe16(12, this.code);
     out.setBe24(15, this.keySpecific);
     return length;
+  }
+
+  /** The four bytes that came before extended sense. The additional sense codes grew out of its error codes. */
+  writeSasi(out: Bytes): i32 {
+    const valid = this.informationValid && this.information <= SASI_ADDRESS;
+    out[0] = ((this.code >> 8) & ~VALID) | (valid ? VALID : 0);
+    out.setBe24(1, valid ? (this.information as u32) : 0);
+    return 4;
   }
 
   writeDescriptors(out: Bytes): i32 {

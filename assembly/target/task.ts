@@ -3,6 +3,7 @@ import { MAX_CDB_BYTES } from "../support/limits";
 import { Device } from "./device";
 import { cdbLength } from "./opcodes";
 import { Sense, SenseData } from "./sense";
+import { SASI_QUIRKS } from "./settings";
 
 export const enum Status {
   Good = 0x00,
@@ -86,8 +87,9 @@ export class Task {
 
   constructor(readonly device: Device) {}
 
+  /** A SASI host puts its step rate and retry options there. */
   get control(): u32 {
-    return this.cdb[cdbLength(this.cdb[0]) - 1];
+    return this.device.settings.hasQuirk(SASI_QUIRKS) ? 0 : this.cdb[cdbLength(this.cdb[0]) - 1];
   }
 
   /** The device only stands in for a LUN that does not exist. */

@@ -6,6 +6,7 @@ import { Standard } from "../../target/profile";
 import { Handler } from "../../target/task";
 import { getLbaStatus, readCapacity16 } from "./capacity";
 import { readDefectData, reassignBlocks } from "./defect-commands";
+import { changeDefinition } from "./definition";
 import { formatUnit } from "./format";
 import { readLong, writeLong } from "./long";
 import { startStopUnit } from "./motor";
@@ -87,6 +88,11 @@ export const DISK_COMMANDS = new CommandTable([
   new Command(Opcode.ServiceActionOut16, writeLong, WRITES,
     [0xdf, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0, 0, 0xff, 0xff, 0]).action(ServiceAction.Long16).from(Standard.Spc3),
 ], READ_COMMANDS);
+
+// prettier-ignore
+export const BARRACUDA_COMMANDS = new CommandTable([
+  new Command(Opcode.ChangeDefinition, changeDefinition, Rule.None, [0, 0x01, 0x7f, 0, 0, 0, 0, 0xff]),
+], DISK_COMMANDS);
 
 /** Drivers that were written for removable disks lock every disk, and give up if they cannot. */
 // prettier-ignore

@@ -7,7 +7,7 @@ import { crc32 } from "../../support/crc32";
 import { MAX_BLOCK_BYTES } from "../../support/limits";
 import { log } from "../../support/log";
 import { Text } from "../../support/text";
-import { CommandTable } from "../../target/command";
+import { CommandTable, NO_SERVICE_ACTION } from "../../target/command";
 import { Counter } from "../../target/log-pages";
 import { FormatField, MediumFormat } from "../../target/medium-format";
 import { Opcode } from "../../target/opcodes";
@@ -44,6 +44,8 @@ export class Disk extends BlockDrive {
   hasSpun: bool = true;
   /** Page 08h, WCE. Without it every write goes through the host's cache too. */
   writeCache: bool = true;
+  /** CHANGE DEFINITION has saved SCSI-1. */
+  savedAsLegacy: bool = false;
   /** What the running command has learnt from the earlier parts of its data. */
   listHeader: u32 = 0;
   listDetail: u32 = 0;
@@ -142,11 +144,14 @@ export class Disk extends BlockDrive {
   protected loadSections(record: SavedRecord): void {
     if (record.find(Section.GrownDefects)) this.grownDefects.load(record.section, this.blocks);
     if (record.find(Section.FlawedBlocks)) this.flaws.load(record.section, this.blocks);
+    const canChangeBack = this.commands.find(Opcode.ChangeDefinition, NO_SERVICE_ACTION, this.model.standard) != null;
+    if (canChangeBack && record.find(Section.LegacyDefinition)) this.isLegacy = this.savedAsLegacy = true;
   }
 
   protected storeSections(record: SavedRecord): void {
     record.add(Section.GrownDefects, this.grownDefects.bytes, this.grownDefects.length);
     record.add(Section.FlawedBlocks, this.flaws.bytes, this.flaws.length);
+    record.close(Section.LegacyDefinition, this.savedAsLegacy ? 1 : 0);
   }
 
   /** Hosts that stop a disk, as Macs do before a restart, do not all start it again. */

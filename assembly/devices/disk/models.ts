@@ -7,11 +7,18 @@ import {
   SPC_CONTROL_PAGE,
 } from "../../target/common-pages";
 import { Identity } from "../../target/drive-profile";
+import {
+  LogPage,
+  NON_MEDIUM_ERRORS_PAGE,
+  READ_ERRORS_PAGE,
+  VERIFY_ERRORS_PAGE,
+  WRITE_ERRORS_PAGE,
+} from "../../target/log-pages";
 import { ModePage } from "../../target/mode-pages";
 import { BusAbilities, Period, Standard } from "../../target/profile";
 import { IDENTIFICATION_PAGE, SERIAL_NUMBER_PAGE, VitalPage } from "../../target/vital-pages";
 import { BLOCK_LIMITS_PAGE, CHARACTERISTICS_PAGE } from "./capacity";
-import { GENERIC_DISK_COMMANDS } from "./commands";
+import { BARRACUDA_COMMANDS, GENERIC_DISK_COMMANDS } from "./commands";
 import { DiskProfile } from "./disk-profile";
 import {
   ERROR_RECOVERY_PAGE,
@@ -28,11 +35,13 @@ import {
   VMS_ERROR_RECOVERY_PAGE,
 } from "./pages";
 import {
+  CACHE_STATISTICS_PAGE,
   DATE_CODE_PAGE,
   DEVICE_BEHAVIOUR_PAGE,
   FIRMWARE_NUMBERS_PAGE,
   JUMPER_SETTINGS_PAGE,
   OPERATING_DEFINITION_PAGE,
+  POWER_ON_TIME_PAGE,
 } from "./seagate-pages";
 
 /** What the letters after a Barracuda's number stand for. */
@@ -71,6 +80,15 @@ const BARRACUDA_VITAL_PAGES: StaticArray<VitalPage> = [
   DATE_CODE_PAGE,
   JUMPER_SETTINGS_PAGE,
   DEVICE_BEHAVIOUR_PAGE,
+];
+
+const BARRACUDA_LOG_PAGES: StaticArray<LogPage> = [
+  WRITE_ERRORS_PAGE,
+  READ_ERRORS_PAGE,
+  VERIFY_ERRORS_PAGE,
+  NON_MEDIUM_ERRORS_PAGE,
+  CACHE_STATISTICS_PAGE,
+  POWER_ON_TIME_PAGE,
 ];
 
 function queuingBus(): BusAbilities {
@@ -121,16 +139,20 @@ export function modernDisk(): DiskProfile {
   return disk;
 }
 
-/** Seagate's Barracuda 4LP. The ST34371 has 10 heads, and the ST32171 has 5. */
-export function barracuda(name: string, heads: u32, kind: Interface): DiskProfile {
+/** Seagate's Barracuda 4LP. INQUIRY tells only the size and the width of a model. */
+export function barracuda(name: string, kind: Interface): DiskProfile {
+  const large = name.startsWith("ST34371");
   const bus = queuingBus();
   bus.scam = true;
   bus.wide = (kind & Interface.Wide) != 0;
   bus.differential = (kind & Interface.Differential) != 0;
-  const disk = new DiskProfile(name, Standard.Scsi2, bus, new Identity("SEAGATE", name, "0280"));
+  const product = large ? (bus.wide ? "ST34371W" : "ST34371N") : bus.wide ? "ST32171W" : "ST32171N";
+  const disk = new DiskProfile(name, Standard.Scsi2, bus, new Identity("SEAGATE", product, "0280"));
   disk.strictCdb = disk.transferDisable = true;
   disk.cylinders = 5288;
-  disk.heads = heads;
+  disk.heads = large ? 10 : 5;
+  disk.commands = BARRACUDA_COMMANDS;
+  disk.logPages = BARRACUDA_LOG_PAGES;
   disk.inquiryBytes = 148;
   disk.vitalPages = BARRACUDA_VITAL_PAGES;
   disk.modePages = BARRACUDA_PAGES;

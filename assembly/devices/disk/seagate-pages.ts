@@ -1,14 +1,13 @@
-// The Barracuda's own pages of vital product data.
+// The Barracuda's own pages of vital product data and of the log.
+import { port } from "../../ports";
 import { Bytes } from "../../support/bytes";
 import { Drive } from "../../target/drive";
 import { PRODUCT_BYTES, REVISION_BYTES, VENDOR_BYTES, writeIdentity } from "../../target/identity";
+import { Counter, LogPage } from "../../target/log-pages";
 import { Setting } from "../../target/settings";
 import { VitalPage } from "../../target/vital-pages";
-
-const enum OperatingDefinition {
-  Ccs = 2,
-  Scsi2,
-}
+import { Definition } from "./definition";
+import { Disk } from "./disk";
 
 const enum Jumper {
   DelayMotorStart = 0x80,
@@ -17,15 +16,21 @@ const enum Jumper {
   ParityEnable = 0x10,
 }
 
+const SAVE_IMPLEMENTED: u32 = 0x80;
+const MINUTE_US: u64 = 60_000_000;
 const ASCII_ZERO: u32 = 0x30;
 const FIRMWARE_NUMBERS_END: i32 = 20;
 const DATE_CODE_END: i32 = 20;
 const CACHE_SEGMENTS: u32 = 1;
 
-/** The current definition, the default, and the one that it has. EnableSCSI2 chooses it. */
+/** The current definition, the default, and all that it has. Each can be saved. */
 function writeOperatingDefinition(drive: Drive, out: Bytes): i32 {
-  out.fill(4, 3, drive.isLegacy ? OperatingDefinition.Ccs : OperatingDefinition.Scsi2);
-  return 7;
+  const most = drive.settings.on(Setting.EnableSCSI2) ? Definition.Scsi2 : Definition.Ccs;
+  out[4] = drive.isLegacy ? Definition.Ccs : Definition.Scsi2;
+  out[5] = SAVE_IMPLEMENTED | most;
+  let end = 6;
+  for (let definition = Definition.Scsi1; definition <= most; definition++) out[end++] = SAVE_IMPLEMENTED | definition;
+  return end;
 }
 
 /** The release number ends in the revision. There is no servo code to have a number. */
@@ -58,6 +63,18 @@ function writeDeviceBehaviour(_drive: Drive, out: Bytes): i32 {
   return 25;
 }
 
+/** The blocks that were sent to hosts, and those received from them. */
+function countBlocks(drive: Drive, parameter: i32): u32 {
+  const bytes = drive.counters.values[parameter == 0 ? Counter.BytesRead : Counter.BytesWritten];
+  return min<u64>(bytes / changetype<Disk>(drive).blockSize, u32.MAX_VALUE) as u32;
+}
+
+function minutesPowered(_drive: Drive, _parameter: i32): u32 {
+  return (port.micros() / MINUTE_US) as u32;
+}
+
+export const CACHE_STATISTICS_PAGE = LogPage.ofGauges(0x37, 1, 4, countBlocks).fromZero();
+export const POWER_ON_TIME_PAGE = LogPage.ofGauges(0x3e, 0, 4, minutesPowered).fromZero();
 export const OPERATING_DEFINITION_PAGE = new VitalPage(0x81, writeOperatingDefinition);
 export const FIRMWARE_NUMBERS_PAGE = new VitalPage(0xc0, writeFirmwareNumbers);
 export const DATE_CODE_PAGE = new VitalPage(0xc1, writeDateCode);

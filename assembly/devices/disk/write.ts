@@ -16,7 +16,8 @@ function settle(task: Task, throughCache: bool): void {
   const disk = diskOf(task);
   const io = throughCache ? disk.file.sync() : disk.file.commit();
   if (io != Io.Ok) disk.failIo(task, io, true).withInformation(disk.start / disk.blockSize);
-  if (disk.flawsMended && disk.save(task)) disk.flawsMended = false;
+  if (disk.flawsMended) disk.save(task);
+  disk.flawsMended = false;
 }
 
 /** The finishers of a write. */
