@@ -1,0 +1,165 @@
+// Turns edges into selections, phases, transfers, messages and information units. It judges nothing: the monitor, the
+// script recorder and the viewer all listen to it.
+import { ACK, ATN, CD, DB, DBP, IO, MSG, PHASE_LINES, PHASES, REQ } from "../bus/lines.js";
+import { Agreements } from "./agreements.js";
+import { ProtocolOption, TARGET_RESET_FLAG, UnitType } from "./codes.js";
+import { Stage, TransferFlag, type PhaseEnding, type WireListener, type WireMessage } from "./events.js";
+import { GroupReader } from "./groups.js";
+import { MessageReader } from "./messages.js";
+import { isDataPhase, isDtPhase, LOW_BYTE, parityErrors, STROBES } from "./signals.js";
+import { initiatorOf, Stages, targetOf } from "./stages.js";
+import { UnitReader, type Unit } from "./units.js";
+
+export const NO_PHASE = -1;
+export const SCAM_QUINTET = 0x1f;
+export const [DB5, DB6, DB7] = [0x20, 0x40, 0x80];
+
+/** Holds the lines of more unanswered REQs than any offset allows. */
+const RING = 4096;
+
+export class Decoder {
+  lines = 0;
+  /** MSG, C/D and I/O, from the first REQ of a phase until they change. */
+  phase = NO_PHASE;
+  /** REQs that have no ACK yet. */
+  outstanding = 0;
+  /** SCAM is past its initiation, and DB7-5 are its handshake. */
+  scamCycling = false;
+  readonly stages = new Stages();
+  readonly agreements: Agreements;
+  readonly groups: GroupReader;
+  readonly units = new UnitReader((time, unit) => this.takeUnit(time, unit));
+  private readonly messages = new MessageReader((time, message) => this.takeMessage(time, message));
+  private readonly requests = new Int32Array(RING);
+  private oldest = 0;
+  private wide = false;
+  private doubleTransition = false;
+  private inUnits = false;
+
+  constructor(private readonly listener: WireListener) {
+    this.agreements = new Agreements(listener);
+    this.groups = new GroupReader(listener);
+  }
+
+  edge(time: number, lines: number, driver: number, driven: number): void {
+    const before = this.lines;
+    const changed = before ^ lines;
+    const { stages } = this;
+    this.lines = lines;
+    if (stages.stage !== Stage.Connected || changed & ~(STROBES | DB)) {
+      const left = stages.stage;
+      stages.edge(time, lines, driver, driven);
+      if (stages.stage !== left) this.changeStage(time, left);
+      if (changed & PHASE_LINES) this.endPhase(time, "change");
+      if (stages.stage === Stage.Scam) this.followScam(time, before);
+    }
+    if (!(changed & STROBES) || stages.stage !== Stage.Connected) return;
+    if (this.phase === NO_PHASE && changed & lines & REQ) this.beginPhase(time);
+    if (this.phase !== NO_PHASE) this.strobe(time, changed, lines);
+  }
+
+  /** The part of `edge` for REQ and ACK inside a phase. */
+  strobe(time: number, changed: number, lines: number): void {
+    const counted = this.doubleTransition ? changed : changed & lines;
+    if (counted & REQ) this.requests[(this.oldest + this.outstanding++) % RING] = lines;
+    if (!(counted & ACK) || this.outstanding === 0) return;
+    const atRequest = this.requests[this.oldest];
+    this.oldest = (this.oldest + 1) % RING;
+    this.outstanding--;
+    const data = this.phase & IO ? atRequest : lines;
+    let flags = lines & ATN ? TransferFlag.Attention : 0;
+    if (this.doubleTransition) flags |= TransferFlag.Wide | (atRequest & DBP ? TransferFlag.CrcAvailable : 0);
+    else flags |= this.wide ? TransferFlag.Wide | parityErrors(data) : parityErrors(data) & TransferFlag.BadLowParity;
+    this.transfer(time, data & (flags & TransferFlag.Wide ? DB : LOW_BYTE), flags);
+  }
+
+  burst(start: number, end: number, bytes: Uint8Array): void {
+    if (this.phase === NO_PHASE) this.beginPhase(start);
+    this.listener.burst?.(start, end, bytes);
+  }
+
+  /** Every device has forgotten everything. */
+  powerCycle(): void {
+    this.agreements.resetAll();
+  }
+
+  private transfer(time: number, value: number, flags: number): void {
+    const { phase } = this;
+    this.listener.transfer?.(time, value, flags);
+    if (this.doubleTransition) {
+      const flagged = (flags & TransferFlag.CrcAvailable) !== 0;
+      if (this.inUnits) this.units.word(time, value, (phase & IO) !== 0, flagged);
+      else this.groups.word(time, value, flagged);
+    } else if (phase === PHASES["MSG-IN"]) {
+      this.messages.inbound(time, value);
+    } else if (phase === PHASES["MSG-OUT"]) {
+      this.messages.outbound(value, flags);
+    }
+  }
+
+  private changeStage(time: number, left: Stage): void {
+    const { listener, stages } = this;
+    const selection = stages.selection!;
+    if (stages.stage === Stage.Reset) {
+      this.messages.discard();
+      this.endPhase(time, "reset");
+      this.agreements.resetAll();
+      listener.reset?.(time);
+    } else if (stages.stage === Stage.Connected) {
+      this.agreements.connect(initiatorOf(selection), targetOf(selection));
+      this.units.restart();
+      listener.connect?.(time, selection);
+    } else if (stages.stage === Stage.Selection || stages.stage === Stage.Scam) {
+      this.scamCycling = false;
+      if (left !== Stage.Answered) listener.selection?.(time, selection);
+    } else if (left === Stage.Connected || left === Stage.Scam) {
+      this.endPhase(time, "bus-free");
+      listener.busFree?.(time);
+      this.agreements.conclude();
+    } else if (stages.stage === Stage.Free && (left === Stage.Selection || left === Stage.Answered)) {
+      listener.unanswered?.(time, selection);
+    }
+  }
+
+  private beginPhase(time: number): void {
+    const phase = this.lines & PHASE_LINES;
+    const { agreements } = this;
+    const carriesMessages = (phase & (MSG | CD)) === (MSG | CD);
+    this.phase = phase;
+    this.outstanding = 0;
+    if (!carriesMessages && !agreements.awaited) agreements.conclude();
+    this.doubleTransition = isDtPhase(phase);
+    this.wide = isDataPhase(phase) && agreements.current.width > 0;
+    this.inUnits = (agreements.current.options & ProtocolOption.IU_REQ) !== 0;
+    this.listener.phase?.(time, phase);
+    if (!carriesMessages) agreements.conclude();
+    if (!this.doubleTransition) this.units.restart();
+  }
+
+  private endPhase(time: number, ending: PhaseEnding): void {
+    const { phase } = this;
+    if (phase === NO_PHASE) return;
+    this.messages.flush(time, (phase & IO) !== 0);
+    this.listener.phaseEnd?.(time, phase, ending);
+    this.phase = NO_PHASE;
+    this.groups.restart();
+    this.units.endPhase();
+  }
+
+  private takeMessage(time: number, message: WireMessage): void {
+    this.listener.message?.(time, message);
+    if (message.whole) this.agreements.message(time, message);
+  }
+
+  private takeUnit(time: number, unit: Unit): void {
+    this.listener.unit?.(time, unit);
+    const isCommand = !unit.isHeader && !unit.inbound && unit.header.type <= UnitType.MultipleCommand;
+    if (isCommand && unit.crcHolds && unit.bytes[2] === TARGET_RESET_FLAG) this.agreements.resetTarget();
+  }
+
+  private followScam(time: number, before: number): void {
+    const fell = before & ~this.lines;
+    if (!this.scamCycling) this.scamCycling = (fell & DB6) !== 0 && (this.lines & DB7) !== 0;
+    else if (fell & DB7 && this.lines & DB5) this.listener.quintet?.(time, this.lines & SCAM_QUINTET);
+  }
+}
