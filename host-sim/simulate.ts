@@ -3,8 +3,10 @@ import type { BusObserver } from "./bus/observer.js";
 import { driveCard, type DriveSpec } from "./card/drive-card.js";
 import type { EngineOptions } from "./engines/engine.js";
 import { type EngineName, ENGINES } from "./engines/engines.js";
-import { InputError } from "./errors.js";
+import { FailureError, InputError } from "./errors.js";
 import type { Latencies } from "./initiator/timing.js";
+import { describeFinding, type Finding } from "./monitor/findings.js";
+import { Monitor } from "./monitor/monitor.js";
 import { scratchCard } from "./script/scratch-card.js";
 import { Simulation } from "./simulation.js";
 import type { Card } from "./storage/card.js";
@@ -47,7 +49,8 @@ export async function powerOn(options: SimulationOptions): Promise<Simulation> {
   const card = options.scratch ? scratchCard(source) : source;
   return Simulation.boot({
     powerOn: (cable) => ENGINES[engine](cable, { ...options, card }),
-    observers,
+    // The monitor comes last, so that a recording has the edge that it objects to.
+    observers: options.monitor === false ? observers : [...observers, new Monitor(failOn)],
     latencies,
     release: () => {
       if (source !== options.card) ("files" in source ? source.files : source.image).close();
@@ -61,6 +64,10 @@ export function refuseComplaints(simulation: Simulation): void {
   if (!complaint) return;
   simulation.close();
   throw new InputError(complaint);
+}
+
+function failOn(breach: Finding): never {
+  throw new FailureError(`the monitor saw a breach ${describeFinding(breach)}`);
 }
 
 function cardFor({ drives, card, scratch }: SimulationOptions): Card {
