@@ -22,7 +22,7 @@ export class Nexus {
   private parting: "complete" | "disconnect" | undefined = undefined;
   /** A management function that the target has carried out if it goes to BUS FREE now. */
   private asked: ManagementFunction | undefined = undefined;
-  /** The task was selected for, and none of its command has gone out. */
+  /** The target does not have the task's command yet. */
   private unsent = false;
   private hadUnits = false;
   private negotiated = false;
@@ -139,7 +139,7 @@ export class Nexus {
       this.task = this.tasks.next(this.target);
       this.tasks.send(this.current, true);
     }
-    this.unsent = false;
+    this.unsent = true;
     return this.current;
   }
 
@@ -150,6 +150,7 @@ export class Nexus {
 
   commandUnitSent(): void {
     const { management, lun } = this.current;
+    this.unsent = false;
     this.asked = management;
     this.lun = lun;
     if (!management) this.task = undefined;

@@ -132,6 +132,10 @@ export class Cable implements TargetConnector {
     this.observer.powerCycle?.(this.now);
   }
 
+  ready(): void {
+    this.observer.ready?.(this.now);
+  }
+
   finish(): void {
     this.observer.finish(this.now);
   }
