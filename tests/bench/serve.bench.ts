@@ -1,0 +1,66 @@
+// `busfree serve` beside Debian's tgt on the same file, with `qemu-img bench` at depth 1.
+import { spawn } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+import Table from "cli-table3";
+import { scratchPath, tool } from "../support/cards.js";
+import { missingPackages } from "../support/packages.js";
+import { startServe } from "../support/serve.js";
+
+const ROUNDS = 5;
+const ROWS = [
+  { name: "64 KiB reads", bytes: 65536, count: 8000 },
+  { name: "4 KiB reads", bytes: 4096, count: 16000 },
+];
+
+async function freePort() {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address();
+  await once(server.close(), "close");
+  return port;
+}
+
+async function startTgt(image) {
+  const port = await freePort();
+  // Its control socket is our own too, so that a tgtd of the machine's is left alone.
+  process.env.TGT_IPC_SOCKET = scratchPath("tgt");
+  const daemon = spawn("tgtd", ["--foreground", "--iscsi", `portal=127.0.0.1:${port}`], { stdio: "ignore" });
+  process.on("exit", () => daemon.kill("SIGKILL"));
+  daemon.unref();
+  await sleep(1500);
+  const name = "iqn.2026-12.local.reference:disk";
+  const admin = (words, ...rest) => tool("tgtadm", ["--lld", "iscsi", "--tid", "1", ...words.split(" "), ...rest]);
+  admin("--mode target --op new --targetname", name);
+  admin("--mode logicalunit --op new --lun 1 --backing-store", image);
+  admin("--mode target --op bind --initiator-address 127.0.0.1");
+  return `iscsi://127.0.0.1:${port}/${name}/1`;
+}
+
+function commandsPerSecond(url, { bytes, count }) {
+  const output = tool("qemu-img", ["bench", "-f", "raw", "-d", "1", "-s", String(bytes), "-c", String(count), url]);
+  return count / Number(/in ([\d.]+) seconds/.exec(String(output))[1]);
+}
+
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+const missing = ["iscsi", "reference"].flatMap(missingPackages);
+if (missing.length > 0) {
+  console.log(`serve: skipped, for lack of ${missing.join(" ")}`);
+} else {
+  const image = scratchPath("disk.img");
+  writeFileSync(image, randomBytes(64 << 20));
+  const server = await startServe([image, "--profile", "modern"]);
+  const urls = [server.url(), await startTgt(image)];
+  const table = new Table({ head: ["serve, depth 1", "busfree /s", "tgt /s", "ratio", "goal"], style: { head: [] } });
+  for (const row of ROWS) {
+    const rounds = Array.from({ length: ROUNDS }, () => urls.map((url) => commandsPerSecond(url, row)));
+    const [ours, theirs] = urls.map((_, at) => median(rounds.map((round) => round[at])));
+    table.push([row.name, ours.toFixed(0), theirs.toFixed(0), (ours / theirs).toFixed(2), "0.50"]);
+  }
+  console.log(table.toString());
+  await server.stop();
+}
