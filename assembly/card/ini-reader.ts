@@ -20,6 +20,8 @@ import { byteAt, Char, indexOf, NOT_FOUND, numberIn, placeInList } from "./words
 /** The ID while the lines of a section that we do not know go by. */
 const UNKNOWN_SECTION: i32 = -2;
 
+const UNSUPPORTED_QUIRKS: u32 = Quirk.Ewsd | Quirk.As400;
+
 const fileName = new Text(16);
 const line = new IniLine();
 
@@ -158,8 +160,11 @@ class IniReader {
 
   /** BlueSCSI gives to the PC-98 the bit that ZuluSCSI gives to the AS/400. */
   private translateQuirks(quirks: u32): u32 {
-    if (this.ini.dialect != Dialect.BlueScsi || !(quirks & Quirk.As400)) return quirks;
-    return (quirks & ~Quirk.As400) | Quirk.Pc98;
+    if (this.ini.dialect == Dialect.BlueScsi && quirks & Quirk.As400) quirks = (quirks & ~Quirk.As400) | Quirk.Pc98;
+    if (quirks & UNSUPPORTED_QUIRKS) {
+      this.complain(this.complaint().add("Quirks 32 (EWSD) and 64 (AS/400) are not supported; leave them out"));
+    }
+    return quirks & ~UNSUPPORTED_QUIRKS;
   }
 
   /** Where a name can be read as Windows-1252 or as Mac Roman, the card decides. */

@@ -10,7 +10,7 @@ export const TYPE_NAMES = "disk removable cdrom floppy mo tape network zip";
 
 /** Keys of other firmware that are known, and do nothing here. */
 export const UNSUPPORTED_KEYS =
-  "EjectButton EnableToolbox ToolBoxSharedDir EnableUSBMassStorage SpeedGrade InitiatorMode InitiatorID " +
+  "EjectButton EjectOnStop PhyMode EnableToolbox ToolBoxSharedDir EnableUSBMassStorage SpeedGrade InitiatorMode InitiatorID " +
   "WiFiSSID WiFiPassword WiFiMACAddress DisableROMDrive ROMDriveSCSIID EnableCDAudio CDAVolume DebugLogMask";
 
 export const enum Kind {
@@ -142,13 +142,16 @@ export const KEYS: StaticArray<Key> = [
   number("InitPreDelay", Setting.InitPreDelay, 60_000),
   number("InitPostDelay", Setting.InitPostDelay, 60_000),
   QUIRKS,
+  // Apple's formatters and CD drivers take only drives that they know.
   quirk("AppleQuirks", Quirk.Apple),
+  // Hosts of SASI controllers; the Victor 9000 and the Apple II Sider want a Xebec.
   quirk("OMTIQuirks", Quirk.Omti),
   quirk("XebecQuirks", Quirk.Xebec),
+  // OpenVMS up to 7.0 waits for ever unless errors are reported in full.
   quirk("VMSQuirks", Quirk.Vms),
+  // The X68000 sends SASI commands, and stray bits in the control byte.
   quirk("X68000Quirks", Quirk.X68000),
-  quirk("EWSDQuirks", Quirk.Ewsd),
-  quirk("AS400Quirks", Quirk.As400),
+  // The PC-9801-55 reads 64 bytes of mode pages, and must find the geometry in them.
   quirk("PC98Quirks", Quirk.Pc98),
 
   VENDOR,

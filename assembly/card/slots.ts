@@ -93,14 +93,16 @@ export class Slots {
     }
   }
 
-  /** Whether the ini file has a use for `path`. One image must not turn up as two drives. */
+  /** Whether the ini file names `path`, a file in it, or its CUE sheet. One image must not turn up as two drives. */
   private isListed(): bool {
     for (let entry: Entry | null = this.ini.first; entry; entry = entry!.next) {
       if (!entry.key.isPath) continue;
       const listed = entry.copyText(other);
       if (listed.has("/", path.length)) listed.length = path.length;
-      if (hasExtension(listed, "cue")) listed.length = stemEnd(listed);
-      if (listed.length == stemEnd(path)) listed.addText(path, listed.length);
+      if (hasExtension(listed, "cue")) {
+        listed.length = stemEnd(listed);
+        listed.addText(path, stemEnd(path));
+      }
       if (compare(listed, path) == 0) return true;
     }
     return false;
