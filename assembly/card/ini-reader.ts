@@ -190,7 +190,8 @@ class IniReader {
     }
     const nearest = nearestKey(line.name);
     const message = this.complaint().add('unknown setting "').addText(line.name).add('"; ');
-    if (nearest == IMAGE.name) message.add("the images are IMG0 to IMG99");
+    if ((line.name.has(IMAGE.name, 0) && nearest != IMAGE_FOLDER.name) || nearest == IMAGE.name)
+      message.add("the images are IMG0 to IMG99");
     else if (nearest.length) message.add("did you mean ").add(nearest).add("?");
     else message.add("docs/settings.md lists them all");
     this.complain(message);
