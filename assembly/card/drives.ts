@@ -1,10 +1,12 @@
 // From a mounted card to the drives on the bus.
+import { FULL_BUS } from "../support/build";
 import { heapBytesLeft } from "../support/heap";
 import { BUS_IDS, DRIVE_HEAP_BYTES, LUNS, MAX_PATH_BYTES } from "../support/limits";
 import { log } from "../support/log";
 import { Text } from "../support/text";
 import { Device } from "../target/device";
-import { MediumType, Setting } from "../target/settings";
+import { Profile } from "../target/profile";
+import { MediumType, Setting, Settings } from "../target/settings";
 import { Targets } from "../target/target";
 import { chooseProfile, chooseType, settle } from "./drive-settings";
 import { Ini } from "./ini";
@@ -54,14 +56,19 @@ function makeDrive(ini: Ini, slot: Slot, targets: Targets): Device | null {
   if (!slot.images.pathAt(0, image)) return refuse(slot, "the folder is missing or has no image; add one");
 
   const settings = settle(ini, slot, type, profile, image);
-  if (!targets.inSlot(slot.id) && isTaken(targets, settings.get(Setting.ID))) {
+  if (!targets.inSlot(slot.id) && clashes(targets, profile, settings)) {
     return refuse(slot, "duplicate ID, as the ID setting gives it to two drives; change one");
   }
   return profile.create(settings, slot.images);
 }
 
-function isTaken(targets: Targets, id: i32): bool {
-  for (let i = 0; i < targets.count; i++) if (targets.at(i).id == id) return true;
+/** Drives may start with one ID if SCAM is going to move one of them. */
+function clashes(targets: Targets, profile: Profile, settings: Settings): bool {
+  if (FULL_BUS && profile.bus.scam && settings.on(Setting.SCAM)) return false;
+  for (let i = 0; i < targets.count; i++) {
+    const target = targets.at(i);
+    if (target.id == settings.get(Setting.ID) && !target.primary.bus.scam) return true;
+  }
   return false;
 }
 

@@ -30,6 +30,7 @@ test("an image may have any name, and nothing but its saved pages appears beside
     const sim = await start({ image });
     assert.deepEqual([capacity(sim, 0), verdict(sim, 0, WRITE, ones)], [[8, 512], "good"]);
     const cachingPage = send(sim, 0, [0x1a, 8, 8, 0, 255, 0]).data.fill(0, 0, 4);
+    cachingPage[6] ^= 1;
     assert.equal(verdict(sim, 0, [0x15, 0x11, 0, 0, cachingPage.length, 0], { dataOut: cachingPage }), "good");
     sim.wait(SECOND);
     sim.close();

@@ -170,10 +170,14 @@ test("each mistake is named with its line, and the rest of the file holds", asyn
   assert.deepEqual(drives[0].settings, { Version: "1.2.", Serial: "7" });
 });
 
-test("two drives cannot be given one ID", async () => {
+test("two drives cannot be given one ID, unless one has SCAM", async () => {
   const { places, problems } = await bootIni("[SCSI0]\nID=2", images("HD2.img"));
   assert.deepEqual(places, ["2:0 HD0.img"]);
   assertProblems(problems, /HD2\.img is not at ID 2: duplicate ID/);
+  for (const scam of [0, 2]) {
+    const ini = `Device=ST34371N\n[SCSI0]\nID=2\n[SCSI${scam}]\nSCAM=1`;
+    assert.deepEqual((await bootIni(ini, images("HD2.img"))).places, ["2:0 HD0.img", "2:0 HD2.img"]);
+  }
 });
 
 test("a file at the size limit is read to its end, and one past it is refused there by name", async () => {
