@@ -72,8 +72,12 @@ class HostFile extends File {
 
   write(offset: u64, from: Bytes): Io {
     let io = this.checkWrite(offset);
-    if (io == Io.Ok) io = request.run(this.changes, Operation.Write, this.handle, offset, from.address, from.length);
-    if (io == Io.Ok) this.size = max(this.size, offset + from.length);
+    if (io != Io.Ok) return io;
+    io = request.run(this.changes, Operation.Write, this.handle, offset, from.address, from.length);
+    if (offset + from.length <= this.size) return io;
+    // A full disk may have taken a part.
+    if (io == Io.Ok) this.size = offset + from.length;
+    else this.truncate(this.size);
     return io;
   }
 

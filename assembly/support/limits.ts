@@ -24,7 +24,7 @@ export const READ_AHEAD_SECTORS: i32 = 16;
 /** Sectors of the card that the file system keeps. */
 export const CACHED_SECTORS: i32 = 8;
 /** Fragments, of all open files together, that are found without reading the FAT. Each takes 12 bytes. */
-export const EXTENTS: i32 = FULL_BUS ? 65536 : 1024;
+export const EXTENTS: i32 = FULL_BUS ? 65536 : 960;
 /** A file is not written until it is known to share no cluster with this many of the folders beside it. */
 export const CHECKED_FOLDERS: i32 = 256;
 

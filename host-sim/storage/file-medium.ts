@@ -157,6 +157,9 @@ function syncFolder(path: string): void {
   const descriptor = openSync(path, constants.O_RDONLY);
   try {
     fsyncSync(descriptor);
+  } catch (error) {
+    // Some file systems cannot sync a folder.
+    if (errnoOf(error) !== "EINVAL") throw error;
   } finally {
     closeSync(descriptor);
   }

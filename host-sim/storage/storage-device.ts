@@ -1,4 +1,5 @@
 // The host's side of assembly/ports/sim/storage-device.ts, which describes the registers and the requests.
+import { InputError } from "../errors.js";
 import type { Card, FileTree, Medium, TreeEntry } from "./card.js";
 import { errnoError, errnoOf } from "./errno.js";
 import { spellingIn } from "./paths.js";
@@ -22,6 +23,8 @@ const KEPT_WINDOWS = 8;
 
 /** The simulator's card slot. `memory` gives the firmware's linear memory. */
 export class StorageDevice {
+  /** During boot a file that another process has locked ends the run. Later it must not: it only fails to open. */
+  booted = false;
   private card?: Card;
   private changes = 0;
   /** By handle. A raw card has handle 0. */
@@ -82,6 +85,7 @@ export class StorageDevice {
       this.operations[this.request[Field.Operation]]();
       return Io.Ok;
     } catch (error) {
+      if (error instanceof InputError && this.booted) return Io.Failed;
       const code = errnoOf(error);
       if (!code) throw error;
       return IO_OF_ERRNO[code] ?? Io.Failed;

@@ -138,6 +138,17 @@ describe("the host's files in the firmware", () => {
     });
   }
 
+  it("keep no part of an append that filled the disk", () => {
+    const tape = MemoryMedium.from("old");
+    const write = tape.write.bind(tape);
+    tape.write = (offset, from) => {
+      write(offset, from.subarray(0, 2));
+      throw errnoError("ENOSPC", "injected");
+    };
+    const file = new Probe({ files: new MappedTree({ tape }) }).open("tape");
+    assert.deepEqual([file.append("record"), file.size, tape.size], ["Full", 3, 3]);
+  });
+
   it("are gone once the card is changed", () => {
     const probe = new Probe({ files: new MappedTree({ disk: "old" }) });
     const file = probe.open("disk");
@@ -176,6 +187,8 @@ describe("FolderTree", () => {
     for (const probe of [first, second]) probe.open("CD1.iso", "read");
     first.open("HD0.img");
     assert.throws(() => second.open("HD0.img"), IN_USE);
+    second.device.booted = true;
+    assert.equal(second.file().open("HD0.img"), "Failed");
   });
 
   it("lets no path or link lead outside", () => {
