@@ -81,7 +81,8 @@ export class FolderImages extends CardImages {
   }
 
   protected entryAt(index: i32, path: Text): bool {
-    if (cursorOwner != this || cursorIndex > index) {
+    // The first image is asked for before `discs` is known, and again after.
+    if (cursorOwner != this || cursorIndex > index || index == 0) {
       cursorOwner = this;
       cursorIndex = -1;
       cursorName.clear();
