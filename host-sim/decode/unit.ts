@@ -1,5 +1,5 @@
 import { FAILURES_VALID, field, SENSE_VALID, UnitType } from "../wire/codes.js";
-import type { Header } from "../wire/units.js";
+import type { Header, Unit } from "../wire/units.js";
 import { describeCdb } from "./cdb.js";
 import { hex, list, plural } from "./format.js";
 import { describeSense } from "./sense.js";
@@ -33,17 +33,17 @@ const FAILURES: Record<number, string> = {
   0x07: "illegal request in the L_Q",
 };
 
-export function describeHeader({ type, tag, lun, length, interval }: Header): string {
+function describeHeader({ type, tag, lun, length, interval }: Header): string {
   const name = TYPES[type] ?? `type ${hex(type)}`;
   return list(`L_Q ${name}`, `LUN ${lun}`, `tag ${tag}`, plural(length, "byte"), interval && `iuCRC every ${interval}`);
 }
 
-export function describeCommandUnit(bytes: Uint8Array, deviceType?: number): string {
+function describeCommandUnit(bytes: Uint8Array, deviceType?: number): string {
   if (bytes[2]) return TASK_MANAGEMENT[bytes[2]] ?? `task management flags ${hex(bytes[2])}`;
   return list(describeCdb(bytes.subarray(4), deviceType), ATTRIBUTES[bytes[1] & 7] ?? "reserved attribute");
 }
 
-export function describeStatusUnit(bytes: Uint8Array): string {
+function describeStatusUnit(bytes: Uint8Array): string {
   const hasFailures = bytes[2] & FAILURES_VALID;
   const senseAt = 12 + (hasFailures && field(bytes, 8, 4));
   const failure = field(bytes, senseAt - 1, 1);
@@ -52,4 +52,14 @@ export function describeStatusUnit(bytes: Uint8Array): string {
     hasFailures && (FAILURES[failure] ?? `failure ${hex(failure)}`),
     bytes[2] & SENSE_VALID && describeSense(bytes.subarray(senseAt, senseAt + field(bytes, 4, 4))),
   );
+}
+
+function describeContent({ isHeader, header, inbound, bytes }: Unit, deviceType?: number): string {
+  if (isHeader) return describeHeader(header);
+  if (!inbound && header.type <= UnitType.MultipleCommand) return describeCommandUnit(bytes, deviceType);
+  return inbound && header.type === UnitType.Status ? describeStatusUnit(bytes) : plural(header.length, "byte");
+}
+
+export function describeUnit(unit: Unit, deviceType?: number): string {
+  return list(describeContent(unit, deviceType), !unit.crcHolds && "wrong iuCRC");
 }

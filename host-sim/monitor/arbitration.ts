@@ -23,6 +23,11 @@ export class ArbitrationRules {
     if (target !== NO_ID) this.dismissedAt[target] = time;
   }
 
+  powerCycle(): void {
+    this.freeAt = -Infinity;
+    this.dismissedAt.fill(-Infinity);
+  }
+
   edge(): void {
     const { stage, left } = this.watch;
     if (stage === Stage.Reset || left === Stage.Reset) this.reset();

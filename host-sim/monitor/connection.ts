@@ -73,10 +73,8 @@ export class ConnectionRules implements WireListener {
   }
 
   phaseEnd(time: number, phase: number, ending: PhaseEnding): void {
-    const { findings } = this.watch;
-    const { faults } = findings;
     const attentionBinds = this.transfers.end(time, phase, ending);
-    this.units.end(time, ending, findings.faults > faults);
+    this.units.end(time, ending, this.transfers.stalled);
     this.sequence?.end(time, ending, attentionBinds);
   }
 
@@ -84,7 +82,7 @@ export class ConnectionRules implements WireListener {
     const selection = this.watch.decoder.stages.selection!;
     if (selection.kind === "scam") return;
     this.sequence?.busFree(time);
-    this.units.busFree(time);
+    if (!this.transfers.stalled) this.units.busFree(time);
     if (this.sequence?.dismissed) this.arbitration.dismiss(targetOf(selection), time);
   }
 }

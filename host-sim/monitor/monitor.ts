@@ -63,11 +63,15 @@ export class Monitor implements BusObserver {
 
   powerCycle(): void {
     this.decoder.powerCycle();
+    this.watch.releases.forgive();
+    this.rules.arbitration.powerCycle();
+    this.driven.fill(0);
+    this.routine.fill(0);
   }
 
   finish(time: number): void {
     this.watch.releases.review(time);
-    if (this.decoder.phase !== NO_PHASE) this.rules.transfers.checkStall(time, this.decoder.lines);
+    this.rules.transfers.checkStall(time, this.decoder.lines);
   }
 
   private inspect(time: number, lines: number, driver: number, driven: number): void {

@@ -1,6 +1,6 @@
 // The SCAM protocol's selection and its transfer cycles.
 import { DB, FIRMWARE, MSG, SEL } from "../bus/lines.js";
-import { DB5, DB6, DB7, SCAM_QUINTET } from "../wire/decoder.js";
+import { DB5, DB6, DB7, QUINTET } from "../wire/scam.js";
 import { Stage } from "../wire/events.js";
 import { lineNames } from "../wire/signals.js";
 import { SCAM_SELECTION } from "./timing.js";
@@ -31,14 +31,14 @@ function checkCycle({ time, driver, before, raised, dropped, driven, findings }:
     findings.add("scam-handshake", time, driver, `asserts ${lineNames(line)} before ${lineNames(after)} is false`);
   }
   const beingRead = (before & (DB7 | DB5)) === DB5;
-  if (beingRead && (raised | dropped) & SCAM_QUINTET && driven[driver] !== 0) {
+  if (beingRead && (raised | dropped) & QUINTET && driven[driver] !== 0) {
     findings.add("scam-handshake", time, driver, "changes its quintet while it is being read");
   }
-  const foreign = driver === FIRMWARE ? raised & SCAM_QUINTET & ~IDENTIFICATION_BITS : 0;
+  const foreign = driver === FIRMWARE ? raised & QUINTET & ~IDENTIFICATION_BITS : 0;
   if (foreign) findings.add("scam-quintet", time, driver, `sends ${lineNames(foreign)} in a quintet`);
 }
 
 export function checkScam(watch: Watch): void {
-  if (watch.decoder.scamCycling) checkCycle(watch);
+  if (watch.decoder.scam.cycling) checkCycle(watch);
   else checkInitiation(watch);
 }

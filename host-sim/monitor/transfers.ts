@@ -1,5 +1,5 @@
 // The lines of a connection: phase changes, the turn of the data bus, ATN's timing, and which handshake applies.
-import { ACK, ATN, FIRMWARE, IO, PHASE_LINES, PHASES, REQ } from "../bus/lines.js";
+import { ACK, ATN, BSY, FIRMWARE, IO, PHASE_LINES, PHASES, REQ, RST } from "../bus/lines.js";
 import { formatDuration } from "../decode/format.js";
 import { NO_PHASE } from "../wire/decoder.js";
 import type { PhaseEnding } from "../wire/events.js";
@@ -17,6 +17,8 @@ export class TransferRules {
   readonly async: AsyncHandshake;
   readonly sync: SyncHandshake;
   synchronous = false;
+  /** The phase that ended last had hung. */
+  stalled = false;
   /** Times that outlast a phase. The handshakes keep their own while one runs. */
   private phaseLinesAt = -Infinity;
   private inboundAt = -Infinity;
@@ -39,6 +41,7 @@ export class TransferRules {
   /** Notes the times of an edge in any stage, before the decoder sees it. */
   note(time: number, before: number, lines: number): void {
     const changed = before ^ lines;
+    if (changed & (BSY | RST | PHASE_LINES)) this.stalled = this.checkStall(time, before);
     if (changed & PHASE_LINES) this.phaseLinesAt = time;
     if (changed & lines & IO) this.inboundAt = time;
     if (changed & DATA_LINES) this.dataAt = time;
@@ -78,9 +81,8 @@ export class TransferRules {
   /** Says whether ATN came in time to bind the target. */
   end(time: number, phase: number, ending: PhaseEnding): boolean {
     const { before, findings, initiator, decoder } = this.watch;
-    const stalled = this.checkStall(time, before);
     // A target may drop a host that has hung.
-    if (ending === "reset" || (stalled && ending === "bus-free")) return false;
+    if (ending === "reset" || (this.stalled && ending === "bus-free")) return false;
     if (this.synchronous && this.sync.outstanding > 0) {
       const deed = `ends ${phaseName(phase)} with ${this.sync.outstanding} REQs unanswered`;
       findings.add("req-ack-count", time, FIRMWARE, deed);
@@ -108,6 +110,7 @@ export class TransferRules {
   }
 
   checkStall(time: number, lines: number): boolean {
+    if (this.watch.decoder.phase === NO_PHASE) return false;
     return this.synchronous ? this.sync.checkStall(time) : this.async.checkStall(time, lines);
   }
 

@@ -6,13 +6,12 @@ import { ProtocolOption, TARGET_RESET_FLAG, UnitType } from "./codes.js";
 import { Stage, TransferFlag, type PhaseEnding, type WireListener, type WireMessage } from "./events.js";
 import { GroupReader } from "./groups.js";
 import { MessageReader } from "./messages.js";
+import { ScamReader } from "./scam.js";
 import { isDataPhase, isDtPhase, LOW_BYTE, parityErrors, STROBES } from "./signals.js";
 import { initiatorOf, Stages, targetOf } from "./stages.js";
 import { UnitReader, type Unit } from "./units.js";
 
 export const NO_PHASE = -1;
-export const SCAM_QUINTET = 0x1f;
-export const [DB5, DB6, DB7] = [0x20, 0x40, 0x80];
 
 /** Holds the lines of more unanswered REQs than any offset allows. */
 const RING = 4096;
@@ -23,8 +22,8 @@ export class Decoder {
   phase = NO_PHASE;
   /** REQs that have no ACK yet. */
   outstanding = 0;
-  /** SCAM is past its initiation, and DB7-5 are its handshake. */
-  scamCycling = false;
+  /** That of the latest SCAM selection. */
+  scam = new ScamReader();
   readonly stages = new Stages();
   readonly agreements: Agreements;
   readonly groups: GroupReader;
@@ -51,7 +50,7 @@ export class Decoder {
       stages.edge(time, lines, driver, driven);
       if (stages.stage !== left) this.changeStage(time, left);
       if (changed & PHASE_LINES) this.endPhase(time, "change");
-      if (stages.stage === Stage.Scam) this.followScam(time, before);
+      if (stages.stage === Stage.Scam) this.scam.edge(time, before, lines, driver, driven);
     }
     if (!(changed & STROBES) || stages.stage !== Stage.Connected) return;
     if (this.phase === NO_PHASE && changed & lines & REQ) this.beginPhase(time);
@@ -78,8 +77,14 @@ export class Decoder {
     this.listener.burst?.(start, end, bytes);
   }
 
-  /** Every device has forgotten everything. */
+  /** Every device has let go of the cable, and forgotten everything. */
   powerCycle(): void {
+    this.lines = this.outstanding = 0;
+    this.phase = NO_PHASE;
+    this.stages.stage = Stage.Free;
+    this.stages.latched = false;
+    this.messages.discard();
+    this.groups.restart();
     this.agreements.resetAll();
   }
 
@@ -110,7 +115,7 @@ export class Decoder {
       this.units.restart();
       listener.connect?.(time, selection);
     } else if (stages.stage === Stage.Selection || stages.stage === Stage.Scam) {
-      this.scamCycling = false;
+      if (stages.stage === Stage.Scam) this.scam = new ScamReader();
       if (left !== Stage.Answered) listener.selection?.(time, selection);
     } else if (left === Stage.Connected || left === Stage.Scam) {
       this.endPhase(time, "bus-free");
@@ -126,7 +131,6 @@ export class Decoder {
     const { agreements } = this;
     const carriesMessages = (phase & (MSG | CD)) === (MSG | CD);
     this.phase = phase;
-    this.outstanding = 0;
     if (!carriesMessages && !agreements.awaited) agreements.conclude();
     this.doubleTransition = isDtPhase(phase);
     this.wide = isDataPhase(phase) && agreements.current.width > 0;
@@ -142,6 +146,7 @@ export class Decoder {
     this.messages.flush(time, (phase & IO) !== 0);
     this.listener.phaseEnd?.(time, phase, ending);
     this.phase = NO_PHASE;
+    this.outstanding = 0;
     this.groups.restart();
     this.units.endPhase();
   }
@@ -155,11 +160,5 @@ export class Decoder {
     this.listener.unit?.(time, unit);
     const isCommand = !unit.isHeader && !unit.inbound && unit.header.type <= UnitType.MultipleCommand;
     if (isCommand && unit.crcHolds && unit.bytes[2] === TARGET_RESET_FLAG) this.agreements.resetTarget();
-  }
-
-  private followScam(time: number, before: number): void {
-    const fell = before & ~this.lines;
-    if (!this.scamCycling) this.scamCycling = (fell & DB6) !== 0 && (this.lines & DB7) !== 0;
-    else if (fell & DB7 && this.lines & DB5) this.listener.quintet?.(time, this.lines & SCAM_QUINTET);
   }
 }

@@ -74,8 +74,6 @@ export interface WireListener {
   group?(time: number, words: number, trailer: number, crcHolds: boolean): void;
   unit?(time: number, unit: Unit): void;
   phaseEnd?(time: number, phase: number, ending: PhaseEnding): void;
-  /** A SCAM transfer cycle: the five bits on the cable. */
-  quintet?(time: number, seen: number): void;
   /** The end of a connection, or of the SCAM protocol. */
   busFree?(time: number): void;
   reset?(time: number): void;

@@ -3,19 +3,17 @@ import { ATN, BSY, DB, FIRMWARE, IO, MSG, RST, SEL } from "../bus/lines.js";
 import { Stage, type Selection } from "./events.js";
 import { highestId, NO_ID, selectionParityHolds } from "./signals.js";
 
-/** A selection shorter than this is a pulse, which a target may latch and answer once it is over. */
-export const LONGEST_PULSE = 200_000;
-
 export class Stages {
   stage = Stage.Free;
   /** The latest, which lasts until the next. */
   selection: Selection | undefined;
   /** The driver that asserted SEL after arbitration. */
   winner = FIRMWARE;
-  /** The last selection was a pulse, and may yet be answered. */
+  /** The last selection was a pulse: it ended without the time-out procedure, and may yet be answered. */
   latched = false;
   private winnerId = NO_ID;
   private start = 0;
+  private idsShown = false;
 
   edge(time: number, lines: number, driver: number, driven: number): void {
     const { stage } = this;
@@ -25,13 +23,14 @@ export class Stages {
     } else if (stage === Stage.Reset) {
       this.stage = lines & (BSY | SEL) ? Stage.Reset : Stage.Free;
     } else if (!(lines & (BSY | SEL))) {
-      if (stage === Stage.Selection) this.latched = time - this.selection!.time < LONGEST_PULSE;
+      if (stage === Stage.Selection) this.latched = this.idsShown && this.selection!.kind === "selection";
       this.stage = Stage.Free;
     } else if (stage === Stage.Free) {
       this.leaveFree(time, lines, driver, driven);
     } else if (stage !== Stage.Scam && stage !== Stage.Connected) {
       this.proceed(time, lines, driver, driven);
     }
+    this.idsShown = (lines & DB) !== 0;
   }
 
   private leaveFree(time: number, lines: number, driver: number, driven: number): void {
