@@ -1,0 +1,85 @@
+// Debian's kernel drives a disk, a tape and a CD-ROM through an emulated adapter. init.sh is what the guest does.
+import assert from "node:assert/strict";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { before, describe, it } from "node:test";
+import { noise } from "../media/drive.js";
+import { decodeTap, MARK } from "../media/tap.js";
+import { scratchPath, sparseFile, tool } from "../support/cards.js";
+import { needs } from "../support/packages.js";
+import { startServe } from "../support/serve.js";
+import { buildInitramfs } from "./initramfs.js";
+import { debianKernel } from "./kernel.js";
+import { attach, runQemu } from "./qemu.js";
+
+const PAYLOAD = {
+  "first/notes.txt": Buffer.from("the first archive\n"),
+  "second/large.dat": noise(1_500_001),
+  "second/folder/a long name, with spaces.dat": noise(513),
+  "second/empty": Buffer.alloc(0),
+  "third/small.dat": noise(30_000, 3),
+};
+const KERNEL_OPTIONS = "console=ttyS0 quiet panic=-1 cryptomgr.notests mitigations=off";
+
+describe("a Linux guest", needs("guest"), () => {
+  const folder = scratchPath("guest");
+  const [disk, tape, disc] = [sparseFile(64 * 2 ** 20, "disk.img"), sparseFile(0, "tape.tap"), scratchPath("disc.iso")];
+  let output = "";
+
+  before(async () => {
+    const payload = join(folder, "payload");
+    for (const [path, content] of Object.entries(PAYLOAD)) {
+      mkdirSync(dirname(join(payload, path)), { recursive: true });
+      writeFileSync(join(payload, path), content);
+    }
+    tool("genisoimage", ["-quiet", "-R", "-o", disc, payload]);
+    const kernel = debianKernel();
+    const initramfs = buildInitramfs(folder, kernel.modules, payload);
+    const server = await startServe([disk, tape, disc, "--profile", "ST34371N"]);
+    output = await runQemu("lsi53c895a", [
+      ...["-kernel", kernel.image, "-initrd", initramfs, "-append", KERNEL_OPTIONS, "-serial", "stdio"],
+      ...attach(server.url(0), 0, "scsi-block"),
+      ...attach(server.url(1), 1, "scsi-generic"),
+      ...attach(server.url(2), 2, "scsi-generic"),
+    ]);
+    assert.equal(await server.stop(), 0, server.notes());
+  });
+
+  function passed(...steps) {
+    for (const step of steps) assert.ok(output.includes(`step ${step}: 0`), `${step} failed:\n${output}`);
+  }
+
+  it("finds the drives", () => {
+    passed("find_drives");
+    assert.deepEqual(output.match(/(?<=^drive: ).*/gm), ["SEAGATE ST34371N", "QUANTUM ULTRIUM 4", "BUSFREE CD-ROM"]);
+  });
+
+  it("partitions the disk, makes a file system, and reads its files back after a remount", () => {
+    passed("partition_disk", "write_files", "read_files");
+  });
+
+  it("leaves a file system that the host's fsck finds sound", () => {
+    const image = readFileSync(disk);
+    const partition = join(folder, "partition");
+    writeFileSync(partition, image.subarray(512 * image.readUInt32LE(0x1c6)));
+    tool("e2fsck", ["-f", "-n", partition]);
+    assert.ok(tool("debugfs", ["-R", "cat /payload/second/large.dat", partition]).equals(PAYLOAD["second/large.dat"]));
+  });
+
+  it("writes three archives to tape, spaces between them, and restores the second", () => {
+    passed("write_archives", "restore_second", "space_between_archives");
+  });
+
+  it("appends fixed blocks, and finds them after the tape has been out", () => passed("append_fixed_blocks"));
+
+  it("leaves a SIMH image from which the host's tar extracts the second archive", () => {
+    const objects = decodeTap(readFileSync(tape));
+    const marks = objects.flatMap((object, at) => (object === MARK ? [at] : []));
+    const second = objects.slice(marks[0] + 1, marks[1]);
+    assert.equal(marks.length, 4);
+    assert.deepEqual(new Set(second.map((record) => record.length)), new Set([65536]));
+    assert.ok(tool("tar", ["-xO", "second/large.dat"], Buffer.concat(second)).equals(PAYLOAD["second/large.dat"]));
+  });
+
+  it("mounts the ISO, and reads every file", () => passed("mount_disc"));
+});
