@@ -66,7 +66,7 @@ export class ListedImages extends CardImages {
 
 /** The last name that any folder gave, so that stepping to the next image takes one pass over the folder. */
 const cursorName = new Text(MAX_PATH_BYTES);
-let cursorOwner: FolderImages | null = null;
+let cursorFolder: Text | null = null;
 let cursorIndex = 0;
 
 /** The images in a folder, by name. No list is kept, so a folder can hold any number. */
@@ -77,13 +77,13 @@ export class FolderImages extends CardImages {
     private folder: Text,
   ) {
     super(shelf);
-    cursorOwner = null;
+    cursorFolder = null;
   }
 
   protected entryAt(index: i32, path: Text): bool {
     // The first image is asked for before `discs` is known, and again after.
-    if (cursorOwner != this || cursorIndex > index || index == 0) {
-      cursorOwner = this;
+    if (cursorFolder != this.folder || cursorIndex > index || index == 0) {
+      cursorFolder = this.folder;
       cursorIndex = -1;
       cursorName.clear();
     }
