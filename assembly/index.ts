@@ -3,14 +3,14 @@ import { pollBus, setShowActivity } from "./bus/loop";
 import { keepLine, logFile } from "./card/log-file";
 import { Session } from "./card/session";
 import { port } from "./ports";
-import { Indicator } from "./ports/port";
+import { Indicator, Line } from "./ports/port";
 import { heapMark, heapRewind, heapSeal } from "./support/heap";
 import { log } from "./support/log";
 import { Setting } from "./target/settings";
 
 /** The longest sleep, in microseconds, and so the time that it takes to notice a card. */
 const IDLE_MICROSECONDS: u32 = 50_000;
-/** The log is written only after the bus has been free for this long: a card can take a while, and a host may not wait. */
+/** The log is written only this long after the last connection: a card can take a while, and a host may not wait. */
 const QUIET_MICROSECONDS: u64 = 100_000;
 
 /** Null on the wrong board. */
@@ -72,7 +72,9 @@ function keepHouse(current: Session): void {
   if (!logFile.isDue) return;
   const now = port.micros();
   if (quietSince == 0) quietSince = now;
-  if ((logFile.isCrowded || now - quietSince >= QUIET_MICROSECONDS) && !port.lines()) logFile.flush();
+  if (!logFile.isCrowded && now - quietSince < QUIET_MICROSECONDS) return;
+  // Only a selection holds the log up: with the host off, any line may look asserted.
+  if ((port.lines() & (Line.SEL | Line.BSY | Line.RST)) != Line.SEL) logFile.flush();
 }
 
 function showState(current: Session): void {

@@ -15,6 +15,7 @@ import { inspectImages } from "./inspect";
 import { Shelf } from "./paths";
 import { reportDrive } from "./report";
 import { addUnit, Slot, Slots } from "./slots";
+import { NOT_FOUND } from "./words";
 
 const image = new Text(MAX_PATH_BYTES);
 
@@ -48,6 +49,8 @@ function addDrive(ini: Ini, slot: Slot, targets: Targets): void {
 function makeDrive(ini: Ini, slot: Slot, targets: Targets): Device | null {
   if (heapBytesLeft() < (DRIVE_HEAP_BYTES as usize))
     return refuse(slot, "memory is full; use fewer drives or settings");
+  // Where the name gives no type, a CUE sheet does.
+  slot.images.discs = slot.type == NOT_FOUND;
   if (!slot.images.pathAt(0, image)) image.clear();
   const type = chooseType(ini, slot, image);
   const profile = chooseProfile(ini, slot, type);

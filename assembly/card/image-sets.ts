@@ -109,13 +109,10 @@ export class FolderImages extends CardImages {
   private offers(hasSheets: bool): bool {
     const name = outerEntry.name;
     if (outerEntry.hidden || name.has(".", 0) || this.folder.length + name.length >= MAX_PATH_BYTES) return false;
-    if (outerEntry.isFolder)
-      return this.discs && holdsSheet(this.shelf, descend(inner.clear().addText(this.folder), name));
+    const path = descend(inner.clear().addText(this.folder), name);
+    if (outerEntry.isFolder) return this.discs && holdsSheet(this.shelf, path);
     if (hasSheets && hasExtension(name, "cue bin")) return name.endsWith("cue");
-    return (
-      contentOf(name) == Content.Image &&
-      !(hasSheets && hasOwnSheet(this.shelf, descend(inner.clear().addText(this.folder), name)))
-    );
+    return contentOf(name) == Content.Image && !(hasSheets && hasOwnSheet(this.shelf, path));
   }
 }
 

@@ -1,7 +1,7 @@
 // The syntax of one line of an ini file.
 import { MAX_PATH_BYTES, MAX_TEXT_LINE_BYTES } from "../support/limits";
 import { Text } from "../support/text";
-import { byteAt, Char } from "./words";
+import { byteAt, Char, isNoBreakSpace } from "./words";
 
 export const enum Shape {
   Blank,
@@ -14,7 +14,6 @@ export const enum Shape {
 
 const MAX_NAME_BYTES: i32 = 48;
 /** In UTF-8. Word processors and TextEdit put these in without being asked. */
-const NO_BREAK_SPACE: u32 = 0xc2a0;
 const CURLY_QUOTE_PREFIX: u32 = 0xe280;
 const FIRST_CURLY_APOSTROPHE: u32 = 0x98;
 const FIRST_CURLY_QUOTE: u32 = 0x9c;
@@ -86,7 +85,7 @@ export class IniLine {
   private quoteHere(): u32 {
     const byte = this.ahead(0);
     if (byte == Char.Quote || byte == Char.Apostrophe) return byte;
-    const curly = this.pairHere() == CURLY_QUOTE_PREFIX ? this.ahead(2) & ~3 : 0;
+    const curly = ((byte << 8) | this.ahead(1)) == CURLY_QUOTE_PREFIX ? this.ahead(2) & ~3 : 0;
     return curly == FIRST_CURLY_QUOTE ? Char.Quote : curly == FIRST_CURLY_APOSTROPHE ? Char.Apostrophe : 0;
   }
 
@@ -97,7 +96,7 @@ export class IniLine {
 
   private skipBlanks(): void {
     while (this.at < this.text.length) {
-      if (this.pairHere() == NO_BREAK_SPACE) this.at += 2;
+      if (isNoBreakSpace(this.text, this.at)) this.at += 2;
       else if (this.ahead(0) <= (Char.Space as u32)) this.at++;
       else break;
     }
@@ -118,9 +117,5 @@ export class IniLine {
 
   private ahead(distance: i32): u32 {
     return byteAt(this.text, this.at + distance);
-  }
-
-  private pairHere(): u32 {
-    return (this.ahead(0) << 8) | this.ahead(1);
   }
 }

@@ -7,6 +7,7 @@ import { MAX_INI_SETTINGS, MAX_PATH_BYTES } from "../support/limits";
 import { log } from "../support/log";
 import { Text } from "../support/text";
 import { Quirk } from "../target/settings";
+import { hasLooseAccents, joinAccents } from "./accents";
 import { ALL, Entry, Ini } from "./ini";
 import { IniLine, Shape } from "./ini-line";
 import { DEVICE, findKey, ID, IMAGE, IMAGE_FOLDER, Key, Kind, QUIRKS, SEARCH_FOLDER, UNSUPPORTED_KEYS } from "./keys";
@@ -14,13 +15,16 @@ import { isPlainImage } from "./names";
 import { outerEntry, ROOT, Shelf } from "./paths";
 import { Dialect, DIALECTS } from "./presets";
 import { nearestKey } from "./spelling";
-import { addExpected, isLabel, parseValue, tidyPath } from "./values";
-import { byteAt, Char, indexOf, NOT_FOUND, numberIn, placeInList } from "./words";
+import { addExpected, parseValue, tidyLabel, tidyPath } from "./values";
+import { byteAt, Char, indexOf, NOT_A_NUMBER, NOT_FOUND, numberIn, placeInList } from "./words";
 
 /** The ID while the lines of a section that we do not know go by. */
 const UNKNOWN_SECTION: i32 = -2;
 
 const UNSUPPORTED_QUIRKS: u32 = Quirk.Ewsd | Quirk.As400;
+
+/** For the list of drives, and at least one of them. */
+const HEAP_RESERVE = (2 * DRIVE_HEAP_BYTES) as usize;
 
 const fileName = new Text(16);
 const line = new IniLine();
@@ -133,29 +137,32 @@ class IniReader {
   private takeSetting(key: Key, index: i32): void {
     const value = line.value;
     // Sample files leave names empty.
-    if (key.kind >= (Kind.Label as u8) && value.length == 0) return;
-    if (key == DEVICE && value.is("none")) return;
+    if (key.takesName && (value.length == 0 || (key == DEVICE && value.is("none")))) return;
     if (this.ini.find(key, this.id, this.lun, index)) {
       return this.complain(this.naming().add(" is set twice, and the first holds; remove one"));
     }
-    if (this.ini.count == MAX_INI_SETTINGS || heapBytesLeft() < ((2 * DRIVE_HEAP_BYTES) as usize)) {
+    if (this.ini.count == MAX_INI_SETTINGS || heapBytesLeft() < HEAP_RESERVE) {
       const message = this.complaint().add("too many settings: the limit is ").addNumber(this.ini.count);
       return this.stop(message.add(", and the rest is ignored; shorten it"));
     }
 
     const number = key.isText ? 0 : parseValue(key, value);
-    const bad = number < 0 || (key.kind == Kind.Label && !isLabel(value));
-    if (bad || (key.kind == Kind.Label && value.length > (key.max as i32))) {
-      const message = this.complaint().add('bad value "').addText(value).add('" for ').add(key.name);
-      this.complain(addExpected(message.add(bad ? "; use " : ", cut to fit; use "), key));
-    }
-    if (bad || (key == IMAGE && !isPlainImage(value))) return;
+    if (number == NOT_A_NUMBER) return this.complainOfValue(key, "");
+    if (key.kind == Kind.Label && !this.takeLabel(key)) return;
+    if (key == IMAGE && !isPlainImage(value)) return;
+    if (key.isPath) this.findPath();
 
     const entry = new Entry(key, index as u8, this.id as i8, this.lun as i8);
-    entry.number = key == QUIRKS ? this.translateQuirks(number as u32) : (number as u32);
-    if (key.isPath) this.findPath();
     if (key.isText) entry.keepText(value);
+    else entry.number = key == QUIRKS ? this.translateQuirks(number as u32) : (number as u32);
     this.ini.add(entry);
+  }
+
+  private takeLabel(key: Key): bool {
+    const printable = tidyLabel(line.value);
+    if (!printable) this.complainOfValue(key, "");
+    else if (line.value.length > (key.max as i32)) this.complainOfValue(key, ", cut to fit");
+    return printable;
   }
 
   /** BlueSCSI gives to the PC-98 the bit that ZuluSCSI gives to the AS/400. */
@@ -167,7 +174,7 @@ class IniReader {
     return quirks & ~UNSUPPORTED_QUIRKS;
   }
 
-  /** Where a name can be read as Windows-1252 or as Mac Roman, the card decides. */
+  /** Where a name can be read in two ways, as Windows-1252 or Mac Roman, or with loose accents, the card decides. */
   private findPath(): void {
     for (let reading = 0; reading < 2 && lineReader.reread(line.text); reading++) {
       line.parse();
@@ -175,6 +182,7 @@ class IniReader {
       if (reading == 0 && this.exists(line.value)) break;
     }
     tidyPath(line.value);
+    if (hasLooseAccents(line.value) && !this.exists(line.value)) joinAccents(line.value);
   }
 
   private exists(path: Text): bool {
@@ -190,11 +198,16 @@ class IniReader {
     }
     const nearest = nearestKey(line.name);
     const message = this.complaint().add('unknown setting "').addText(line.name).add('"; ');
-    if ((line.name.has(IMAGE.name, 0) && nearest != IMAGE_FOLDER.name) || nearest == IMAGE.name)
+    if (nearest == IMAGE.name || (!nearest.length && line.name.has(IMAGE.name, 0)))
       message.add("the images are IMG0 to IMG99");
     else if (nearest.length) message.add("did you mean ").add(nearest).add("?");
     else message.add("docs/settings.md lists them all");
     this.complain(message);
+  }
+
+  private complainOfValue(key: Key, outcome: string): void {
+    const message = this.complaint().add('bad value "').addText(line.value).add('" for ').add(key.name);
+    this.complain(addExpected(message.add(outcome).add("; use "), key));
   }
 
   private complainOfLength(): void {

@@ -46,6 +46,10 @@ export class Key {
     readonly lastIndex: u8 = 0,
   ) {}
 
+  get takesName(): bool {
+    return this.isText || this.kind == Kind.SystemName || this.kind == Kind.DeviceName;
+  }
+
   get isText(): bool {
     return this.kind == Kind.Label || this.isPath;
   }

@@ -7,8 +7,8 @@ import { CardImages, FolderImages, ListedImages, OneImage } from "./image-sets";
 import { ALL, Entry, Ini } from "./ini";
 import { IMAGE, IMAGE_FOLDER, SEARCH_FOLDER } from "./keys";
 import { blockSizeInName, Content, contentOf, idInName, isConventional, lunInName } from "./names";
-import { isPlainImage, typeInName } from "./names";
-import { descend, hasExtension, outerEntry, ROOT, Shelf, stemEnd } from "./paths";
+import { isPlainImage, titleStart, typeInName } from "./names";
+import { descend, hasExtension, nameStart, outerEntry, ROOT, Shelf, stemEnd } from "./paths";
 import { compare, NOT_FOUND } from "./words";
 
 const path = new Text(MAX_PATH_BYTES);
@@ -89,7 +89,7 @@ export class Slots {
       descend(path.clear().addText(folder), outerEntry.name);
       if (outerEntry.hidden || this.isListed()) continue;
       if (path.overflowed) log.write(log.warning().addText(outerEntry.name).add(" has too long a path; shorten it"));
-      else if (outerEntry.isFolder ? isConventional(path) : this.isDriveImage()) this.takeNamed(outerEntry.isFolder);
+      else if (outerEntry.isFolder ? this.isDriveFolder() : this.isDriveImage()) this.takeNamed(outerEntry.isFolder);
     }
   }
 
@@ -105,6 +105,16 @@ export class Slots {
       }
       if (compare(listed, path) == 0) return true;
     }
+    return false;
+  }
+
+  /** A disc of several files, or a tape, may have a title. "HD1 backups" is somebody's folder, and no drive. */
+  private isDriveFolder(): bool {
+    const type = typeInName(path);
+    const mayHaveTitle = type == MediumType.CdRom || type == MediumType.Tape;
+    if (!isConventional(path) || (!mayHaveTitle && titleStart(path) != nameStart(path))) return false;
+    if (this.shelf.hasFolder(path)) return true;
+    log.write(log.note().add("folder ").addText(path).add(" is empty, and skipped; put images in it"));
     return false;
   }
 

@@ -3,7 +3,7 @@ import { Text } from "../support/text";
 import { Key, Kind } from "./keys";
 import { deviceCount, deviceName, SYSTEMS } from "./presets";
 import { spells } from "./spelling";
-import { Char, isPrintable, NOT_A_NUMBER, NOT_FOUND, numberIn, placeInList } from "./words";
+import { Char, isNoBreakSpace, isPrintable, NOT_A_NUMBER, NOT_FOUND, numberIn, placeInList } from "./words";
 
 /** In pairs. */
 const SWITCH_WORDS = "no yes false true off on n y disabled enabled";
@@ -34,8 +34,18 @@ export function addExpected(line: Text, key: Key): Text {
   return line;
 }
 
-export function isLabel(value: Text): bool {
-  for (let i = 0; i < value.length; i++) if (!isPrintable(value.bytes[i])) return false;
+/** Makes plain spaces of the no-break ones of a web page. False, and unchanged, if it has anything else but ASCII. */
+export function tidyLabel(value: Text): bool {
+  for (let at = 0; at < value.length; at += 1 + i32(isNoBreakSpace(value, at))) {
+    if (!isPrintable(value.bytes[at]) && !isNoBreakSpace(value, at)) return false;
+  }
+  let length = 0;
+  for (let at = 0; at < value.length; at++) {
+    const space = isNoBreakSpace(value, at);
+    value.bytes[length++] = space ? Char.Space : value.bytes[at];
+    at += i32(space);
+  }
+  value.length = length;
   return true;
 }
 

@@ -38,6 +38,10 @@ export function isPrintable(byte: u32): bool {
   return byte >= 0x20 && byte < 0x7f;
 }
 
+export function isNoBreakSpace(text: Text, at: i32): bool {
+  return byteAt(text, at) == 0xc2 && byteAt(text, at + 1) == 0xa0;
+}
+
 /** As a digit of any base; too large for all of them if it is none. */
 export function digitValue(byte: u32): u32 {
   return isDigit(byte) ? byte - 0x30 : isLetter(byte) ? lowerCase(byte) - 0x61 + 10 : u32.MAX_VALUE;

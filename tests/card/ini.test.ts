@@ -34,6 +34,8 @@ const HABITS: Record<string, string | Uint8Array> = {
   "double quotes": CLEAN.replace(/=([^"\n]+)/g, '="$1"'),
   "single quotes": CLEAN.replace(/="?([^"\n]+)"?/g, "='$1'"),
   "curly quotes": CURLY,
+  "a no-break space in a string": CLEAN.replace("A B", "A\u00a0B"),
+  "accents as the Finder copies them": CLEAN.normalize("NFD"),
   "no quotes": CLEAN.replaceAll('"', ""),
   "comments after ;": `; "mine"\n${CLEAN.replaceAll("\n", ' ; it\'s "so" = 1\n')}`,
   "comments after #": `# mine\n${CLEAN.replaceAll("\n", "#note\n")}`,
@@ -68,6 +70,13 @@ test("where both 8-bit encodings make sense, the name that is on the card decide
   for (const name of ["ça.img", "Áa.img"]) {
     const { drives, problems } = await bootIni(ini, images(name));
     assert.deepEqual([drives[1].image, drives[1].settings, problems], [name, { Vendor: "NEXT" }, []]);
+  }
+});
+
+test("every accented letter of Latin-1 is found in either form", async () => {
+  const name = "ÀÁÂÃÄÅÇÈÉÊËÌÍÎÏÑÒÓÔÕÖÙÚÛÜÝàáâãäåçèéêëìíîïñòóôõöùúûüý.img";
+  for (const onCard of [name, name.normalize("NFD")]) {
+    assert.equal((await bootIni(`[SCSI1]\nIMG0=${name.normalize("NFD")}`, images(onCard))).drives[1].image, onCard);
   }
 });
 

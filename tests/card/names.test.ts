@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { MappedTree } from "../../host-sim/storage/mapped-tree.js";
 import { assertProblems, blank, boot, capacity, identity, images, inquiry, send, verdict } from "./boot.js";
 
 test("a name gives the ID, the LUN and the block size, in any letter case and with any extension", async () => {
@@ -56,6 +57,12 @@ test("the first file found for an ID wins, and the other is named", async () => 
   assertProblems(problems, /HD20 a\.img is skipped: duplicate ID 2, already taken by HD2 b\.img; rename/);
 });
 
+test("an empty folder takes no ID", async () => {
+  const { places, problems } = await boot({ files: new MappedTree().addFolder("CD1").add("HD1.img", blank()) });
+  assert.deepEqual(places, ["1:0 HD1.img"]);
+  assertProblems(problems, /folder CD1 is empty/);
+});
+
 test("the block size follows the first underscore, and beats the ini file", async () => {
   const { drives, problems } = await boot({
     "busfree.ini": "[SCSI]\nBlockSize=2048",
@@ -73,7 +80,17 @@ test("documents and hidden files are skipped in silence", async () => {
   const { places, problems } = await boot(
     images(
       ...extensions.split(" ").map((extension) => `HD1.${extension}`),
-      ...["._HD1.img", ".HD1.img", "_HD1.img", "README", "log.txt", "Movies/HD1.img", "Recovery/HD1.img", "HD0.img"],
+      ...[
+        "._HD1.img",
+        ".HD1.img",
+        "_HD1.img",
+        "README",
+        "log.txt",
+        "Movies/HD1.img",
+        "Recovery/HD1.img",
+        "HD0 backups/old.img",
+        "HD0.img",
+      ],
     ),
   );
   assert.deepEqual([places, problems], [["0:0 HD0.img"], []]);
@@ -123,6 +140,10 @@ test("a BIN file is served through its CUE sheet", async () => {
   for (const ini of ["", "[SCSI3]\nIMG0=CD3.cue", "[SCSI3]\nIMG0=CD3.bin"]) {
     const { places, problems } = await boot({ ...files, "busfree.ini": ini });
     assert.deepEqual([places, problems], [["3:0 CD3.cue"], []]);
+  }
+  const unnamed = { "x/game.bin": disc(20), "x/game.cue": sheet("game.bin") };
+  for (const line of ["ImgDir=x", "IMG0=x/game.bin"]) {
+    assert.equal((await boot({ ...unnamed, "busfree.ini": `[SCSI3]\n${line}` })).drives[0].type, "cdrom");
   }
 });
 
