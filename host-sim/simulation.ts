@@ -150,7 +150,7 @@ export class Simulation {
 
 async function powerOn(cable: Cable, rig: Rig): Promise<Powered> {
   const engine = await rig.powerOn(cable);
-  cable.ready();
+  cable.ready(engine.log);
   const initiators = new Initiators(cable, rig.latencies ?? TYPICAL);
   return { engine, initiators, adapters: new Map(), taskLists: [], timer: new Process(cable) };
 }

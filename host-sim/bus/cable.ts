@@ -132,8 +132,8 @@ export class Cable implements TargetConnector {
     this.observer.powerCycle?.(this.now);
   }
 
-  ready(): void {
-    this.observer.ready?.(this.now);
+  ready(log: readonly string[]): void {
+    this.observer.ready?.(this.now, log);
   }
 
   finish(): void {

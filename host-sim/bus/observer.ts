@@ -12,8 +12,8 @@ export interface BusObserver {
    */
   burst(start: number, end: number, bytes: Uint8Array): void;
 
-  /** The firmware has booted, and the initiators may begin. */
-  ready?(time: number): void;
+  /** The firmware has booted and logged this, and the initiators may begin. */
+  ready?(time: number, log: readonly string[]): void;
 
   /** The power went off and on. Every line is false, which `edge` did not see, and time goes on. */
   powerCycle?(time: number): void;
@@ -30,7 +30,7 @@ export function allOf(observers: readonly BusObserver[]): BusObserver {
       for (let i = 0; i < observers.length; i++) observers[i].edge(time, lines, driver, driven);
     },
     burst: (start, end, bytes) => observers.forEach((observer) => observer.burst(start, end, bytes)),
-    ready: (time) => observers.forEach((observer) => observer.ready?.(time)),
+    ready: (time, log) => observers.forEach((observer) => observer.ready?.(time, log)),
     powerCycle: (time) => observers.forEach((observer) => observer.powerCycle?.(time)),
     finish: (time) => observers.forEach((observer) => observer.finish(time)),
   };

@@ -4,11 +4,22 @@ import { Command, CommanderError } from "commander";
 import { projectPath } from "../engines/built-files.js";
 import { FailureError, InputError } from "../errors.js";
 import { addCard } from "./card.js";
+import { addDemo } from "./demo.js";
+import { addExec } from "./exec.js";
+import { addRead, addWrite } from "./read-write.js";
 import { addRun } from "./run.js";
 import { addServe } from "./serve.js";
 
 /** In the order of the help. Each adds itself with `program.command`, and sets `process.exitCode` if it fails. */
-const COMMANDS: readonly ((program: Command) => void)[] = [addRun, addServe, addCard];
+const COMMANDS: readonly ((program: Command) => void)[] = [
+  addDemo,
+  addRun,
+  addExec,
+  addRead,
+  addWrite,
+  addServe,
+  addCard,
+];
 
 const FAILED = 1;
 const WRONG_USAGE = 2;

@@ -5,8 +5,9 @@ import { readScript, runCase } from "../script/run-script.js";
 import type { Case } from "../script/script.js";
 import { type DriveFlags, type EngineFlags, printJson, runOptionsOf } from "./options.js";
 import { withDriveOptions, withEngineOptions, withJsonOption } from "./options.js";
+import { type RecordingFlags, withRecording, withRecordingOptions } from "./recording.js";
 
-interface Flags extends DriveFlags, EngineFlags {
+interface Flags extends DriveFlags, EngineFlags, RecordingFlags {
   readonly case?: string;
   readonly scratch?: boolean;
   readonly checked?: boolean;
@@ -22,19 +23,23 @@ export function addRun(program: Command): void {
     .option("--scratch", "keep what the scripts write in memory, and leave their images as they are")
     .option("--checked", "use the firmware's build with assertions and bounds checks")
     .action(run);
-  withJsonOption(withEngineOptions(withDriveOptions(command, "as the script says")));
+  withJsonOption(withRecordingOptions(withEngineOptions(withDriveOptions(command, "as the script says"))));
 }
 
 async function run(files: string[], flags: Flags): Promise<void> {
   const options = { ...runOptionsOf(flags), checked: flags.checked };
   const cases = chosenCases(files, flags);
+  const media = cases.flatMap(({ setup }) => [setup.card, ...setup.drives.map(({ image }) => image)]);
+  const inUse = [...files, ...new Set(media.filter((path) => typeof path === "string"))];
   const results: CaseResult[] = [];
-  for (const each of cases) {
-    if (!flags.json && each.file !== results.at(-1)?.file && files.length > 1) console.log(each.file);
-    const result = await runCase(each, options);
-    if (!flags.json) console.log(describeResult(result));
-    results.push(result);
-  }
+  await withRecording(flags, inUse, async (recording) => {
+    for (const each of cases) {
+      if (!flags.json && each.file !== results.at(-1)?.file && files.length > 1) console.log(each.file);
+      const result = await runCase(each, recording.add(each.name, each.setup, options));
+      if (!flags.json) console.log(describeResult(result));
+      results.push(result);
+    }
+  });
 
   const [passed, failed, skipped] = ["passed", "failed", "skipped"].map(
     (wanted) => results.filter(({ outcome }) => outcome === wanted).length,

@@ -24,6 +24,7 @@ export async function bootWasm(runtime: Runtime, cable: Cable, options: EngineOp
   const registers: RegisterMap = new RegisterMap(cable, options, () => firmware.memory);
   const firmware = await runtime(registers);
   firmware.boot();
+  registers.storage.booted = true;
   return {
     abilities: ALL_ABILITIES,
     log: registers.log,

@@ -1,4 +1,5 @@
-import { ANY, ATTENTION, BAD_PARITY, type BytePattern, codeOf, countOf, hex } from "./byte-pattern.js";
+import { HEX_BYTES } from "../decode/format.js";
+import { ANY, ATTENTION, BAD_PARITY, type BytePattern, codeOf, countOf } from "./byte-pattern.js";
 import type { Statement } from "./script.js";
 
 /** How many runs of bytes a report shows before the first wrong one, and how many bytes after it. */
@@ -52,7 +53,7 @@ export class ByteMatcher {
   /** Checks a byte that has come. Gives the flags that the script has on it. */
   take(byte: number): number {
     const code = this.remaining && !this.difference ? codeOf(this.pattern.runs[this.run]) : ANY;
-    if (!(code & ANY) && (code & 0xff) !== byte) this.differ(`is ${hex(byte)}, not ${hex(code & 0xff)}`);
+    if (!(code & ANY) && (code & 0xff) !== byte) this.differ(`is ${HEX_BYTES[byte]}, not ${HEX_BYTES[code & 0xff]}`);
     else if (!this.remaining && !this.pattern.open) this.differ("is one too many");
     this.pass(byte);
     return code & ATTENTION;
@@ -74,7 +75,7 @@ export class ByteMatcher {
   /** The bytes that have crossed for the present line. */
   describe(): string {
     const runs = this.crossed.flatMap(({ byte, count }) =>
-      count > 3 ? [`${hex(byte)}*${count}`] : new Array<string>(count).fill(hex(byte)),
+      count > 3 ? [`${HEX_BYTES[byte]}*${count}`] : new Array<string>(count).fill(HEX_BYTES[byte]),
     );
     const cutShort = this.difference && this.full;
     return [...(this.forgotten ? [`??*${this.forgotten}`] : []), ...runs, ...(cutShort ? ["..."] : [])].join(" ");

@@ -19,10 +19,6 @@ export function countOf(run: number): number {
   return Math.floor(run / ONCE);
 }
 
-export function hex(byte: number): string {
-  return byte.toString(16).padStart(2, "0");
-}
-
 export class BytePattern {
   readonly runs: number[] = [];
   /** The lines that it was joined from, each with the offset of its first byte. */

@@ -1,7 +1,7 @@
+import { hexBytes } from "../decode/format.js";
 import type { ScamDialogue } from "../initiator/host.js";
 import { readIdentification } from "../initiator/scam-protocol.js";
 import { ByteMatcher } from "./byte-matcher.js";
-import { hex } from "./byte-pattern.js";
 import { Mismatch } from "./mismatch.js";
 import type { ScamLine } from "./script.js";
 
@@ -18,7 +18,7 @@ export function* scamDialogue(lines: readonly ScamLine[]): ScamDialogue {
     }
     for (const [sent, expected] of line.cycles) {
       const seen = yield sent;
-      if (seen !== expected) throw new Mismatch(line, `SCAM-CYCLE ${hex(sent)} ${hex(seen)}`);
+      if (seen !== expected) throw new Mismatch(line, `SCAM-CYCLE ${hexBytes([sent, seen])}`);
     }
   }
 }

@@ -1,0 +1,161 @@
+import { statSync } from "node:fs";
+import { setImmediate } from "node:timers/promises";
+import type { Command } from "commander";
+import { DeviceType } from "../decode/index.js";
+import { FailureError, InputError } from "../errors.js";
+import { SECOND } from "../initiator/timing.js";
+import type { Medium } from "../storage/card.js";
+import { fileError } from "../storage/file-error.js";
+import { FileMedium } from "../storage/file-medium.js";
+import { type BusFlags, describeAgreement, type Drive, TARGET, withBusOptions, withDrive } from "./drive.js";
+import { printJson } from "./options.js";
+import { OutputFile, refuseOverlap } from "./output-file.js";
+import { describeSize, Progress } from "./progress.js";
+import * as Whole from "./whole-medium.js";
+
+interface Flags extends BusFlags {
+  readonly quiet?: boolean;
+}
+
+interface Job {
+  readonly transfer: Whole.Transfer;
+  /** For the progress bar. */
+  readonly total: number;
+  readonly geometry?: Whole.Geometry;
+}
+
+const USUAL_MODE = "wide-sync";
+const DEFAULTS = { mode: `${USUAL_MODE}, or as near as the drive comes` };
+const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+export function addRead(program: Command): void {
+  const command = program
+    .command("read")
+    .description("copy a whole medium to a file, across the simulated bus")
+    .argument("<image>", "the drive's medium, which is not changed")
+    .requiredOption("--out <file>", 'where the copy goes, or "-"; a file that is there already is kept as FILE.~1~')
+    .option("--force", "replace that file without keeping it")
+    .option("--quiet", "show no progress bar")
+    .action(read);
+  withBusOptions(command, DEFAULTS);
+}
+
+export function addWrite(program: Command): void {
+  const command = program
+    .command("write")
+    .description("copy a file over a medium, across the simulated bus")
+    .argument("<image>", "the drive's medium, which is overwritten from its first block")
+    .requiredOption("--in <file>", "what to write: whole blocks, and no more than the medium holds")
+    .option("--quiet", "show no progress bar")
+    .action(write);
+  withBusOptions(command, DEFAULTS);
+}
+
+async function read(image: string, flags: Flags & { out: string; force?: boolean }): Promise<void> {
+  refuseOverlap([flags.out], [image]);
+  const print = flags.out === "-" ? console.error : console.log;
+  if (flags.out === "-" && flags.json) throw new InputError("the data and the JSON cannot both go to standard output");
+  const copy = async (drive: Drive): Promise<void> => {
+    const output = new OutputFile(flags.out);
+    try {
+      const summary = await carryOut(drive, "read", flags, () => readJob(drive, image, output));
+      const backup = output.commit(!flags.force);
+      if (backup) console.error(`the old ${flags.out} is kept as ${backup}`);
+      report(summary, flags, print);
+    } finally {
+      output.discard();
+    }
+  };
+  await withDrive({ name: "read", image, readOnly: true, otherFiles: [flags.out] }, flags, copy);
+}
+
+function readJob(drive: Drive, image: string, output: OutputFile): Job {
+  const take = (bytes: Uint8Array): void => output.write(bytes);
+  const { size } = statSync(image);
+  const type = Whole.deviceTypeOf(drive);
+  if (type === DeviceType.Tape) return { transfer: Whole.readTape(drive, take), total: size };
+  const geometry = Whole.geometryOf(drive);
+  const total = geometry.blocks * geometry.blockBytes;
+  if (size > total && size - total < geometry.blockBytes && type !== DeviceType.CdRom) {
+    console.error(`the last ${size - total} bytes of ${image} are less than a block, so the drive does not have them`);
+  }
+  return { transfer: Whole.readBlocks(drive, geometry, take), total, geometry };
+}
+
+async function write(image: string, flags: Flags & { in: string }): Promise<void> {
+  refuseOverlap([image], [flags.in]);
+  const input = FileMedium.open(flags.in, { readOnly: true });
+  const copy = async (drive: Drive): Promise<void> =>
+    report(await carryOut(drive, "write", flags, () => writeJob(drive, image, input, flags.in)), flags, console.log);
+  try {
+    if (!input.size) throw new InputError(`${flags.in} is empty`);
+    await withDrive({ name: "write", image, otherFiles: [flags.in] }, flags, copy);
+  } catch (error) {
+    throw fileError("read", flags.in, error);
+  } finally {
+    input.close();
+  }
+}
+
+/** Whatever can be known to go wrong is refused here, before the first block changes. */
+function writeJob(drive: Drive, image: string, input: Medium, name: string): Job {
+  const type = Whole.deviceTypeOf(drive);
+  if (type === DeviceType.CdRom || Whole.isWriteProtected(drive)) {
+    throw new InputError(`cannot write ${image}: it is read-only`);
+  }
+  if (type === DeviceType.Tape) return { transfer: Whole.writeTape(drive, input), total: input.size };
+  const { blocks, blockBytes } = Whole.geometryOf(drive);
+  if (input.size > blocks * blockBytes) {
+    throw new InputError(`${name} has ${input.size} bytes, and ${image} holds only ${blocks * blockBytes}`);
+  }
+  if (input.size % blockBytes) {
+    throw new InputError(`${name} has ${input.size} bytes, which is not a whole number of ${blockBytes}-byte blocks`);
+  }
+  const geometry = { blocks: input.size / blockBytes, blockBytes };
+  if (geometry.blocks < blocks)
+    console.error(`the last ${blocks - geometry.blocks} blocks of ${image} stay as they are`);
+  return { transfer: Whole.writeBlocks(drive, geometry, input), total: input.size, geometry };
+}
+
+interface Summary extends Partial<Whole.Geometry> {
+  readonly command: "read" | "write";
+  readonly bytes: number;
+  readonly transfers: string;
+  readonly simulatedSeconds: number;
+}
+
+async function carryOut(drive: Drive, command: Summary["command"], flags: Flags, plan: () => Job): Promise<Summary> {
+  drive.makeReady();
+  drive.negotiate(flags.mode ?? USUAL_MODE);
+  const { transfer, total, geometry } = plan();
+  const started = drive.simulation.now;
+  const progress = new Progress(command, total, Boolean(flags.quiet || flags.json));
+  let bytes = 0;
+  let interrupted = false;
+  const interrupt = (): boolean => (interrupted = true);
+  for (const signal of STOP_SIGNALS) process.on(signal, interrupt);
+  try {
+    for (bytes of transfer) {
+      progress.show(bytes);
+      await setImmediate();
+      if (interrupted) throw new FailureError("interrupted");
+    }
+    progress.show(total);
+  } catch (error) {
+    if (!(error instanceof FailureError) || command === "read") throw error;
+    throw new FailureError(`${error.message}; the first ${bytes} of ${total} bytes had been written`);
+  } finally {
+    progress.stop();
+    for (const signal of STOP_SIGNALS) process.off(signal, interrupt);
+  }
+  const transfers = describeAgreement(drive.host.agreementWith(TARGET));
+  return { command, bytes, ...geometry, transfers, simulatedSeconds: (drive.simulation.now - started) / SECOND };
+}
+
+function report(summary: Summary, flags: Flags, print: (line: string) => void): void {
+  if (flags.json) return printJson(summary);
+  const { command, bytes, blocks, transfers, simulatedSeconds } = summary;
+  const amount = describeSize(bytes) + (blocks ? ` (${blocks} blocks)` : "");
+  const rate = (bytes / simulatedSeconds / 1e6).toFixed(1);
+  print(`${command === "read" ? "read" : "wrote"} ${amount} at ${rate} MB/s of simulated time: ${transfers}`);
+}
