@@ -24,8 +24,15 @@ export function serveCommandUnits(): void {
   while (more && !connection.over) {
     // With a bad CRC the L_Q names no task that could report it.
     if (connection.disconnectRequested || !linkUnit.receive()) return suspend(null);
-    more = linkUnit.type == UnitType.MultipleCommand;
-    takeCommand();
+    if (port.attention()) {
+      // The messages come before the command unit, so the host names its task anew.
+      attend();
+      connection.takeFault();
+      disconnectLogically();
+    } else {
+      more = linkUnit.type == UnitType.MultipleCommand;
+      takeCommand();
+    }
   }
   if (connection.target.primary.settings.get(Setting.Disconnect) != DisconnectPolicy.Always) serveWaitingTasks();
   else if (!connection.over) suspend(null);
