@@ -12,9 +12,9 @@ const PARTS = {
   firmware: () => step("build/busfree.wasm", FIRMWARE_SOURCES, () => compileFirmware("simulator")),
   checked: () => step("build/busfree-checked.wasm", FIRMWARE_SOURCES, () => compileFirmware("checked")),
   host: () =>
-    step(COMMAND_LINE, ["host-sim", "tsconfig.json"], () => {
+    step(COMMAND_LINE, ["host-sim", "tsconfig.json", "tsconfig.build.json"], () => {
       rmSync(join(root, "build/host"), { recursive: true, force: true });
-      run(process.execPath, ["node_modules/typescript/bin/tsc", "--noCheck"]);
+      run(process.execPath, ["node_modules/typescript/bin/tsc", "--project", "tsconfig.build.json"]);
       chmodSync(join(root, COMMAND_LINE), 0o755);
     }),
   board: async () => {

@@ -7,7 +7,9 @@ const STUB_RUNTIME = 0;
 export default class NoCollector extends Transform {
   /** @returns {void} */
   afterParse() {
-    Object.assign(this.program.options, { runtime: STUB_RUNTIME, stackSize: 0 });
-    this.program.module.useShadowStack = false;
+    // The compiler sets `program`, but its declaration file does not resolve under NodeNext.
+    const { program } = /** @type {any} */ (this);
+    Object.assign(program.options, { runtime: STUB_RUNTIME, stackSize: 0 });
+    program.module.useShadowStack = false;
   }
 }
