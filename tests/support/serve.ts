@@ -6,8 +6,8 @@ import { fileURLToPath } from "node:url";
 export const COMMAND_LINE = fileURLToPath(new URL("../../build/host/cli/main.js", import.meta.url));
 
 /** Starts on a free port, and resolves once it listens. It needs `npm run build`. */
-export async function startServe(args: string[], env = {}) {
-  const child = spawn(process.execPath, [COMMAND_LINE, "serve", "--port", "0", "--json", ...args], {
+export async function startServe(args: string[], env = {}, commandLine = COMMAND_LINE) {
+  const child = spawn(process.execPath, [commandLine, "serve", "--port", "0", "--json", ...args], {
     env: { ...process.env, ...env },
   });
   let notes = "";
