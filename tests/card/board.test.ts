@@ -6,7 +6,7 @@ import type { BoardEngine } from "../../host-sim/engines/rp2040/engine.js";
 import { SECOND } from "../../host-sim/index.js";
 import { contentOf } from "../../host-sim/storage/memory-medium.js";
 import { needs } from "../support/packages.js";
-import { assertProblems, boot, cardOf, type Files, images, verdict } from "./boot.js";
+import { assertProblems, boot, cardOf, type Files, images, send, verdict } from "./boot.js";
 
 const LINEAR_MEMORY_WORDS = (192 * 1024) / 4;
 const onBoard = (files: Parameters<typeof boot>[0], board = "bluescsi-v2") => boot(files, { engine: "rp2040", board });
@@ -31,6 +31,18 @@ describe("a card in a board", needs("board"), () => {
   test("with no ini file, each board has the defaults that its owner is used to", async () => {
     assert.deepEqual((await onBoard(images("HD0.img"), "bluescsi-v2")).drives[0].settings, { Quirks: "1" });
     assert.deepEqual((await onBoard(images("HD0.img"), "zuluscsi-pico")).drives[0].settings, {});
+  });
+
+  test("PrefetchBytes has the next blocks ready for a host that reads on", async () => {
+    const times = [];
+    for (const bytes of [0, 8192]) {
+      const { sim } = await onBoard({ ...images("HD0.img"), "busfree.ini": `PrefetchBytes=${bytes}` });
+      send(sim, 0, [0x08, 0, 0, 0, 4, 0]);
+      sim.wait(SECOND / 200);
+      const { started, finished } = send(sim, 0, [0x08, 0, 0, 4, 4, 0]);
+      times.push(finished - started);
+    }
+    assert.ok(times[1] < times[0] - 10_000, `${times.join(" and ")} ns of emulated time`);
   });
 
   test("no kind of drive takes more memory than is checked for before it is made", async () => {
