@@ -26,12 +26,12 @@ export class DataLanes {
     this.sender = this.watch.sender(phase & IO);
   }
 
-  check(time: number, lines: number): void {
-    if ((parityErrors(lines) & this.parity) | (lines & this.unused)) this.complain(time, lines);
+  check(lines: number): void {
+    if ((parityErrors(lines) & this.parity) | (lines & this.unused)) this.complain(lines);
   }
 
-  private complain(time: number, lines: number): void {
-    const { findings } = this.watch;
+  private complain(lines: number): void {
+    const { time, findings } = this.watch;
     const errors = parityErrors(lines) & this.parity;
     if (errors & 1) findings.add("parity", time, this.sender, `sends ${hex(lines & LOW_BYTE)} with bad parity`);
     if (errors & 2)
@@ -70,20 +70,21 @@ export class AsyncHandshake {
     this.holding = phase & IO ? REQ : STROBES;
   }
 
-  edge(time: number, before: number, lines: number): void {
+  edge(before: number, lines: number): void {
+    const { time } = this.watch;
     const changed = before ^ lines;
     if (changed & this.lanes.mask) {
       this.dataAt = time;
-      if ((before & STROBES) === this.holding) this.dataMoved(time);
+      if ((before & STROBES) === this.holding) this.dataMoved();
     }
     if (!(changed & STROBES)) return;
     if ((changed & STROBES) !== this.turn || (time - this.strobeAt > STALL && before & STROBES))
-      this.stumble(time, before, lines);
+      this.stumble(before, lines);
     else this.turn ^= STROBES;
     this.strobeAt = time;
     if (!(changed & lines & this.strobe)) return;
-    if (time - this.dataAt < SETUP - ROUNDING) this.dataLate(time);
-    this.lanes.check(time, lines);
+    if (time - this.dataAt < SETUP - ROUNDING) this.dataLate();
+    this.lanes.check(lines);
   }
 
   /** Reports a handshake that has hung until `time`, and says whether there was one. */
@@ -93,24 +94,27 @@ export class AsyncHandshake {
     return stalled;
   }
 
-  private stumble(time: number, before: number, lines: number): void {
+  private stumble(before: number, lines: number): void {
+    const { time, findings } = this.watch;
     const early = (before ^ lines) & STROBES & ~this.turn;
     if (early) {
       const other = early ^ STROBES;
       const deed = `${lines & early ? "asserts" : "releases"} ${lineNames(early)} while ${lineNames(other)} is ${!!(before & other)}`;
-      this.watch.findings.add("interlock", time, this.watch.sender(early & REQ), deed);
+      findings.add("interlock", time, this.watch.sender(early & REQ), deed);
     } else {
       this.checkStall(time, before);
     }
     this.turn = !(lines & REQ) === !(lines & ACK) ? REQ : ACK;
   }
 
-  private dataMoved(time: number): void {
-    this.watch.findings.add("async-hold", time, this.lanes.sender, "changes the data before it has been taken");
+  private dataMoved(): void {
+    const { time, findings } = this.watch;
+    findings.add("async-hold", time, this.lanes.sender, "changes the data before it has been taken");
   }
 
-  private dataLate(time: number): void {
+  private dataLate(): void {
+    const { time, findings } = this.watch;
     const deed = `asserts ${lineNames(this.strobe)} % after the data`;
-    this.watch.findings.atLeast("async-setup", time, this.lanes.sender, this.dataAt, SETUP, deed);
+    findings.atLeast("async-setup", time, this.lanes.sender, this.dataAt, SETUP, deed);
   }
 }

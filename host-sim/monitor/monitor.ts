@@ -46,14 +46,16 @@ export class Monitor implements BusObserver {
   }
 
   edge(time: number, lines: number, driver: number, driven: number): void {
-    if ((driven ^ this.driven[driver]) & ~this.routine[driver]) return this.inspect(time, lines, driver, driven);
+    // The time goes on through a field: as an argument of a call that is not inlined, V8 would allocate a box for it.
+    this.watch.time = time;
+    if ((driven ^ this.driven[driver]) & ~this.routine[driver]) return this.inspect(lines, driver, driven);
     const { decoder } = this;
     const before = decoder.lines;
     decoder.lines = lines;
     this.driven[driver] = driven;
-    if (this.synchronous) this.sync.edge(time, before, lines);
-    else this.async.edge(time, before, lines);
-    if (this.decoding && (before ^ lines) & STROBES) decoder.strobe(time, before ^ lines, lines);
+    if (this.synchronous) this.sync.edge(before, lines);
+    else this.async.edge(before, lines);
+    if (this.decoding && (before ^ lines) & STROBES) this.decode(before, lines);
   }
 
   burst(start: number, end: number, bytes: Uint8Array): void {
@@ -74,10 +76,14 @@ export class Monitor implements BusObserver {
     this.rules.transfers.checkStall(time, this.decoder.lines);
   }
 
-  private inspect(time: number, lines: number, driver: number, driven: number): void {
+  private decode(before: number, lines: number): void {
+    this.decoder.strobe(this.watch.time, before ^ lines, lines);
+  }
+
+  private inspect(lines: number, driver: number, driven: number): void {
     const { watch, rules, decoder } = this;
     this.routine[FIRMWARE] = this.routine[watch.initiator] = 0;
-    watch.time = time;
+    const { time } = watch;
     watch.driver = driver;
     watch.raised = driven & ~this.driven[driver];
     watch.dropped = this.driven[driver] & ~driven;

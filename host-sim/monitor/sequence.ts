@@ -4,7 +4,7 @@ import { cdbLength } from "../decode/cdb.js";
 import { hex, hexBytes } from "../decode/format.js";
 import { DISCONNECT_PRIVILEGE, Message, ProtocolOption } from "../wire/codes.js";
 import { TransferFlag, type PhaseEnding, type Selection, type WireMessage } from "../wire/events.js";
-import { isDataPhase, isDtPhase, phaseName } from "../wire/signals.js";
+import { isDataPhase, phaseName } from "../wire/signals.js";
 import type { RuleName } from "./rules.js";
 import type { Watch } from "./watch.js";
 
@@ -46,6 +46,8 @@ export class SequenceRules {
   private attentionDue: boolean;
   /** A message or an information unit has just ended. */
   private atBoundary = false;
+  /** This phase has carried information units. BUS FREE after one is a disconnection. */
+  private inUnitPhase = false;
   private damaged = false;
   private messagesIn: (readonly number[])[] = [];
   /** The messages of which the target has to send one next. */
@@ -79,7 +81,7 @@ export class SequenceRules {
     this.previous = this.phase;
     this.phase = phase;
     this.transfers = 0;
-    this.atBoundary = this.damaged = false;
+    this.atBoundary = this.damaged = this.inUnitPhase = false;
     if (phase === MESSAGE_IN) this.messagesIn = [];
     if (phase === MESSAGE_OUT) {
       if (!this.attentionSeen) this.blame("attention-response", time, "enters MSG-OUT without ATN");
@@ -113,6 +115,7 @@ export class SequenceRules {
   }
 
   unitEnd(): void {
+    this.inUnitPhase = true;
     this.atBoundary = !this.watch.decoder.units.streaming;
   }
 
@@ -137,7 +140,7 @@ export class SequenceRules {
 
   busFree(time: number): void {
     if (this.attentionDue && !this.excused) this.ignoresAttention(time, "leaves");
-    else if (!this.leaving && !this.excused && !(this.inUnits && isDtPhase(this.phase))) {
+    else if (!this.leaving && !this.excused && !this.inUnitPhase) {
       const after = this.phase === SELECTION ? "selection" : phaseName(this.phase);
       this.blame("unexpected-bus-free", time, `leaves after ${after}, unannounced and without cause`);
     }

@@ -29,22 +29,31 @@ class Clock {
     this.bothEdges = bothEdges;
   }
 
-  rise(time: number): void {
-    if (time - this.fellAt < this.pulse) this.short("sync-negation", time, this.fellAt, this.pulse, "negates $ for %");
-    if (time - this.roseAt < this.cycle) this.short("sync-period", time, this.roseAt, this.cycle, "repeats $ after %");
+  rise(): void {
+    const { time } = this.watch;
+    if (time - this.fellAt < this.pulse) this.short("sync-negation", this.fellAt, this.pulse, "negates $ for %");
+    if (time - this.roseAt < this.cycle) this.short("sync-period", this.roseAt, this.cycle, "repeats $ after %");
     this.roseAt = time;
   }
 
-  fall(time: number): void {
-    if (time - this.roseAt < this.pulse) this.short("sync-assertion", time, this.roseAt, this.pulse, "asserts $ for %");
+  fall(): void {
+    const { time } = this.watch;
+    if (time - this.roseAt < this.pulse) this.short("sync-assertion", this.roseAt, this.pulse, "asserts $ for %");
     if (this.bothEdges && time - this.fellAt < this.cycle) {
-      this.short("sync-period", time, this.fellAt, this.cycle, "repeats $ after %");
+      this.short("sync-period", this.fellAt, this.cycle, "repeats $ after %");
     }
     this.fellAt = time;
   }
 
-  private short(rule: RuleName, time: number, since: number, least: number, deed: string): void {
-    this.watch.findings.atLeast(rule, time, this.driver, since, least + ROUNDING, deed.replace("$", this.name));
+  private short(rule: RuleName, since: number, least: number, deed: string): void {
+    this.watch.findings.atLeast(
+      rule,
+      this.watch.time,
+      this.driver,
+      since,
+      least + ROUNDING,
+      deed.replace("$", this.name),
+    );
   }
 }
 
@@ -95,30 +104,31 @@ export class SyncHandshake {
     this.doubleTransition = dt;
   }
 
-  edge(time: number, before: number, lines: number): void {
+  edge(before: number, lines: number): void {
+    const { time } = this.watch;
     const changed = before ^ lines;
     const counted = this.doubleTransition ? changed : changed & lines;
     if (changed & this.dataMask) {
       if (time - this.latchedAt < this.band.hold)
-        this.short("sync-hold", time, this.latchedAt, this.band.hold, "holds data for %");
+        this.short("sync-hold", this.latchedAt, this.band.hold, "holds data for %");
       this.dataAt = time;
     }
-    if (this.doubleTransition && changed & (DBP | REQ)) this.flag.edge(time, changed, lines, this.outstanding);
+    if (this.doubleTransition && changed & (DBP | REQ)) this.flag.edge(changed, lines, this.outstanding);
     if (changed & ACK) {
-      if (lines & ACK) this.ack.rise(time);
-      else this.ack.fall(time);
-      if (counted & ACK) this.acknowledge(time);
+      if (lines & ACK) this.ack.rise();
+      else this.ack.fall();
+      if (counted & ACK) this.acknowledge();
     }
     if (changed & REQ) {
-      if (lines & REQ) this.req.rise(time);
-      else this.req.fall(time);
-      if (counted & REQ) this.request(time);
+      if (lines & REQ) this.req.rise();
+      else this.req.fall();
+      if (counted & REQ) this.request();
     }
     if (!(counted & this.strobe)) return;
     if (time - this.dataAt < this.band.setup)
-      this.short("sync-setup", time, this.dataAt, this.band.setup, "sets data up for %");
+      this.short("sync-setup", this.dataAt, this.band.setup, "sets data up for %");
     this.latchedAt = time;
-    if (!this.doubleTransition) this.lanes.check(time, lines);
+    if (!this.doubleTransition) this.lanes.check(lines);
   }
 
   /** Reports REQs that have waited too long by `time`, and says whether there were any. */
@@ -128,21 +138,23 @@ export class SyncHandshake {
     return stalled;
   }
 
-  private request(time: number): void {
+  private request(): void {
+    const { time } = this.watch;
     this.countedAt = time;
     if (this.outstanding++ !== this.offset) return;
     this.watch.findings.add("offset", time, FIRMWARE, `sends a REQ beyond the offset of ${this.offset}`);
   }
 
-  private acknowledge(time: number): void {
+  private acknowledge(): void {
+    const { time } = this.watch;
     if (time - this.countedAt > STALL) this.checkStall(time);
     this.countedAt = time;
     if (this.outstanding > 0) this.outstanding--;
     else this.watch.findings.add("req-ack-count", time, this.watch.initiator, "sends an ACK that no REQ asked for");
   }
 
-  private short(rule: RuleName, time: number, since: number, least: number, deed: string): void {
-    this.watch.findings.atLeast(rule, time, this.lanes.sender, since, least, `${deed} at ${this.band.name}`);
+  private short(rule: RuleName, since: number, least: number, deed: string): void {
+    this.watch.findings.atLeast(rule, this.watch.time, this.lanes.sender, since, least, `${deed} at ${this.band.name}`);
   }
 }
 
@@ -168,8 +180,8 @@ class CrcFlag {
     this.sinceFlagged = Infinity;
   }
 
-  edge(time: number, changed: number, lines: number, outstanding: number): void {
-    const { findings } = this.watch;
+  edge(changed: number, lines: number, outstanding: number): void {
+    const { time, findings } = this.watch;
     if (changed & DBP) {
       findings.atLeast("pcrc-hold", time, FIRMWARE, this.requestAt, this.band.crcHold, "changes P_CRCA % after REQ");
       this.changedAt = time;
@@ -181,12 +193,12 @@ class CrcFlag {
       if (!(lines & REQ)) findings.atLeast("pcrc-assertion", time, FIRMWARE, this.req.roseAt, this.band.crcPulse, deed);
     }
     this.requestAt = time;
-    if (lines & DBP) this.flagged(time, outstanding);
+    if (lines & DBP) this.flagged(outstanding);
     else this.sinceFlagged++;
   }
 
-  private flagged(time: number, outstanding: number): void {
-    const { findings } = this.watch;
+  private flagged(outstanding: number): void {
+    const { time, findings } = this.watch;
     if (!(this.options & ProtocolOption.IU_REQ)) {
       if (this.sinceFlagged > 0 && outstanding > this.sinceFlagged) {
         findings.add("group-overlap", time, FIRMWARE, "asks for a pCRC before the group before is acknowledged");

@@ -66,8 +66,8 @@ export class TransferRules {
       return;
     }
     if (decoder.phase === PHASES["MSG-OUT"]) this.checkAttentionRelease();
-    if (this.synchronous) this.sync.edge(time, before, lines);
-    else this.async.edge(time, before, lines);
+    if (this.synchronous) this.sync.edge(before, lines);
+    else this.async.edge(before, lines);
   }
 
   begin(time: number, phase: number): void {

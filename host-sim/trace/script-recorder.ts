@@ -192,7 +192,8 @@ class Transcript implements WireListener {
   /** The bursts of the burst device end at slightly other times than their edges would, so this rounds. */
   private stallUntil(time: number): void {
     this.endLine();
-    this.close(time, `WAIT ${scriptDuration(Math.round((time - this.idleSince) / MICROSECOND) * MICROSECOND)}`);
+    const duration = Math.round((time - this.idleSince) / MICROSECOND) * MICROSECOND;
+    this.close(this.idleSince + duration, `WAIT ${scriptDuration(duration)}`);
   }
 
   private waitUntil(time: number): void {
