@@ -106,6 +106,7 @@ export const ADDITIONAL_SENSE: Record<number, string> = {
   0x4900: "invalid message error",
   0x4a00: "command phase error",
   0x4b00: "data phase error",
+  0x4b06: "initiator response timeout",
   0x4e00: "overlapped commands attempted",
   0x5000: "write append error",
   0x5100: "erase failure",

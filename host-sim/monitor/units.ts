@@ -44,7 +44,7 @@ export function checkGroup(watch: Watch, time: number, words: number, trailer: n
 }
 
 export class UnitRules {
-  /** The initiator has said that another command follows, or has sent none yet. */
+  /** The initiator has selected, and has not yet sent its last command. */
   private expectsCommand = false;
   private mustTakeCommand = false;
   /** An outbound unit that had a bad CRC, and has not been dealt with. */
@@ -85,6 +85,7 @@ export class UnitRules {
       findings.add("unit-overlap", time, FIRMWARE, "starts a unit before the last one is acknowledged");
     }
     if (isHeader) this.checkOrder(time, unit);
+    else if (header.type === UnitType.LastCommand) this.expectsCommand = false;
     if (!crcHolds) {
       findings.add("crc", time, sender, `sends ${isHeader ? "an L_Q" : "a unit"} with a wrong iuCRC`);
       if (!inbound) this.damaged = unit;
@@ -119,9 +120,7 @@ export class UnitRules {
     } else if (damaged && !(inbound && header.type === UnitType.Status && header.length > 0)) {
       findings.add("unit-error", time, FIRMWARE, "goes on without a status for the unit with a wrong iuCRC");
     }
-    if (inbound) return;
-    if (!this.expectsCommand)
+    if (!inbound && !this.expectsCommand)
       findings.add("unit-sequence", time, FIRMWARE, "asks for an L_Q that the initiator has not offered");
-    this.expectsCommand = header.type === UnitType.MultipleCommand;
   }
 }

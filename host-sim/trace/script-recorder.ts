@@ -186,7 +186,7 @@ class Transcript implements WireListener {
 
   private close(time: number, line: string): void {
     this.text.line(line);
-    this.idleSince = time;
+    this.idleSince = Math.max(this.idleSince, time);
   }
 
   /** The bursts of the burst device end at slightly other times than their edges would, so this rounds. */
