@@ -39,6 +39,7 @@ export class Task implements Pending {
   private saved = 0;
   /** Where the last data ended. A target need not save the pointer if no more data is to come. */
   private reached = 0;
+  private wrote = false;
 
   constructor(
     readonly command: Command,
@@ -72,19 +73,22 @@ export class Task implements Pending {
     this.cdbAt = 0;
     if (this.pointer === this.saved) return;
     this.reached = this.pointer;
-    if (this.dataOut.at) this.dataOut.at = this.saved;
+    this.wrote = this.dataOut.at > 0;
+    if (this.wrote) this.dataOut.at = this.saved;
     else this.dataIn.seek(this.saved);
   }
 
   end(outcome: Outcome, finished: number): void {
     const { command } = this;
     const transferred = this.pointer === this.saved ? this.reached : this.pointer;
+    const wrote = this.wrote || this.dataOut.at > 0;
+    const expected = transferred && !wrote ? command.dataIn : (command.dataOut ?? command.dataIn);
     this.result = {
       outcome,
       status: outcome === "completed" ? this.status : undefined,
-      data: this.dataIn.finish(this.dataOut.length ? 0 : transferred),
+      data: this.dataIn.finish(wrote ? 0 : transferred),
       transferred,
-      residue: ((command.dataOut ?? command.dataIn)?.length ?? transferred) - transferred,
+      residue: (expected?.length ?? transferred) - transferred,
       sense: this.sense,
       submitted: this.submitted,
       started: this.started ?? finished,

@@ -21,21 +21,18 @@ export class UnitExchange {
   private unit: Unit | undefined = undefined;
   private at = 0;
   private damaged = false;
-  /** What the last L_Q has announced, and the phase that it belongs in. */
-  private announced: { readonly unit: Unit; readonly phase: number } | undefined = undefined;
-  private streaming = false;
+  /** What the last L_Q has announced. */
+  private announced: Unit | undefined = undefined;
 
   constructor(private readonly nexus: Nexus) {}
 
   connect(): void {
     this.unit = this.announced = undefined;
-    this.streaming = false;
   }
 
-  /** A change of phase ends a stream, and any unit that it cuts short. After a message a new L_Q is due. */
+  /** Only write data comes in another phase than its L_Q. Any other change ends a stream, and a new L_Q is due. */
   enter(phase: number): void {
-    if (this.streaming || this.announced?.phase !== phase) this.announced = undefined;
-    this.streaming = false;
+    if (phase !== PHASES["DT-OUT"]) this.announced = undefined;
     this.unit = undefined;
   }
 
@@ -61,9 +58,8 @@ export class UnitExchange {
     this.at = 0;
     this.damaged = false;
     this.nexus.mayDisconnect(false);
-    if (announced?.phase !== phase) return (this.unit = phase & IO ? this.targetLQ() : this.commandLQ());
     this.announced = undefined;
-    return (this.unit = announced.unit);
+    return (this.unit = announced ?? (phase & IO ? this.targetLQ() : this.commandLQ()));
   }
 
   private takePayload(unit: Unit, word: number): number {
@@ -97,10 +93,6 @@ export class UnitExchange {
     this.nexus.outbox.addFirst(Message.InitiatorDetectedError);
   }
 
-  private announce(phase: number, unit: Unit): void {
-    this.announced = { phase, unit };
-  }
-
   private commandLQ(): Unit {
     const { nexus } = this;
     const task = nexus.nextCommand();
@@ -110,7 +102,7 @@ export class UnitExchange {
     const type = nexus.hasAnotherCommand ? UnitType.MultipleCommand : UnitType.LastCommand;
     const lq = encodeLQ({ type, tag: task.tag ?? 0, lun: task.lun, length: bytes.length });
     const command = whole(bytes, () => nexus.commandUnitSent());
-    return whole(lq, () => this.announce(PHASES["DT-OUT"], command));
+    return whole(lq, () => (this.announced = command));
   }
 
   private targetLQ(): Unit {
@@ -125,16 +117,14 @@ export class UnitExchange {
     if (lq.type !== UnitType.Data && lq.type !== UnitType.Stream) {
       throw new FailureError(`target ${task.target} sent an L_Q of the unknown type ${lq.type}`);
     }
-    const phase = task.command.dataOut ? PHASES["DT-OUT"] : PHASES["DT-IN"];
     const unit: Unit = {
       ...lq,
       ended: () => {
         task.savePointers();
-        this.streaming = lq.type === UnitType.Stream;
-        if (this.streaming) this.announce(phase, unit);
+        if (lq.type === UnitType.Stream) this.announced = unit;
       },
     };
-    this.announce(phase, unit);
+    this.announced = unit;
   }
 
   private expectStatus(task: Task, { length }: LQ): void {
@@ -149,7 +139,7 @@ export class UnitExchange {
       task.sense = sense;
       this.nexus.end(failure || (task.management && status !== Status.Good) ? "rejected" : "completed");
     };
-    if (length) this.announce(PHASES["DT-IN"], whole(bytes, ended));
+    if (length) this.announced = whole(bytes, ended);
     else ended();
   }
 }

@@ -3,25 +3,25 @@ import type { Cable } from "../bus/cable.js";
 import { StorageDevice } from "../storage/storage-device.js";
 import type { EngineOptions } from "./engine.js";
 
-const enum Register {
-  Lines = 0x4000_0000,
-  Drive = 0x4000_0004,
-  Next = 0x4000_0008,
-  SingleEnded = 0x4000_000c,
-  Delay = 0x4000_0010,
-  AlarmPicoseconds = 0x4000_0014,
-  AlarmMicroseconds = 0x4000_0018,
-  MicrosLow = 0x4000_001c,
-  MicrosHigh = 0x4000_0020,
-  BurstAddress = 0x4000_0030,
-  BurstLength = 0x4000_0034,
-  BurstMode = 0x4000_0038,
-  BurstRun = 0x4000_003c,
-  Console = 0x4000_0040,
-  Indicator = 0x4000_0044,
-  Storage = 0x4000_0100,
-  StorageEnd = 0x4000_0200,
-}
+const Register = {
+  Lines: 0x4000_0000,
+  Drive: 0x4000_0004,
+  Next: 0x4000_0008,
+  SingleEnded: 0x4000_000c,
+  Delay: 0x4000_0010,
+  AlarmPicoseconds: 0x4000_0014,
+  AlarmMicroseconds: 0x4000_0018,
+  MicrosLow: 0x4000_001c,
+  MicrosHigh: 0x4000_0020,
+  BurstAddress: 0x4000_0030,
+  BurstLength: 0x4000_0034,
+  BurstMode: 0x4000_0038,
+  BurstRun: 0x4000_003c,
+  Console: 0x4000_0040,
+  Indicator: 0x4000_0044,
+  Storage: 0x4000_0100,
+  StorageEnd: 0x4000_0200,
+} as const;
 
 const ALARM_DUE = 1 << 31;
 const BURST_WIDE = 1 << 30;

@@ -5,19 +5,20 @@ import type { NegotiationWatcher } from "./negotiation-watcher.js";
 import { parityOf } from "./parity.js";
 import { ASYNC_SETUP, type Latencies, periodOf, TWO_DESKEW_DELAYS } from "./timing.js";
 
-const enum Step {
+const Step = {
   /** No REQ waits for an answer. */
-  Idle,
+  Idle: 0,
   /** The host is asked next, and sets the data and ATN. */
-  Answer,
-  Held,
+  Answer: 1,
+  Held: 2,
   /** ACK makes its edge next. */
-  Strobe,
+  Strobe: 3,
   /** Asynchronous: ACK is true until REQ goes false. */
-  Interlock,
+  Interlock: 4,
   /** The data is let go next, and ACK too unless both of its edges count. */
-  Release,
-}
+  Release: 5,
+} as const;
+type Step = (typeof Step)[keyof typeof Step];
 
 const NO_PHASE = -1;
 const NO_BURST: Burst = { count: 0, duration: 0 };
@@ -29,7 +30,7 @@ const LONGEST_HALF_PERIOD = 100;
 /** An initiator's side of the REQ/ACK handshakes of one connection: asynchronous, synchronous and DT. */
 export class Link implements Handshaker {
   dueAt = Infinity;
-  private step = Step.Idle;
+  private step: Step = Step.Idle;
   private phase = NO_PHASE;
   private wide = false;
   private bothEdges = false;

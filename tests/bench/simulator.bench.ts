@@ -1,9 +1,8 @@
 // The simulator's speed: every edge with the monitor on, beside the same firmware loop against empty callbacks.
 import { readFirmware } from "../../host-sim/engines/built-files.js";
 import { memoryCard } from "../../host-sim/card/memory-card.js";
-import { ACK, CD, MSG, REQ } from "../../host-sim/bus/lines.js";
 import { bootWasm } from "../../host-sim/engines/wasm-engine.js";
-import { INSTANT, MemoryMedium, readCdb, SECOND, simulate, Status, writeCdb } from "../../host-sim/index.js";
+import { INSTANT, Lines, MemoryMedium, readCdb, SECOND, simulate, Status, writeCdb } from "../../host-sim/index.js";
 import { Simulation } from "../../host-sim/simulation.js";
 import { noise } from "../simulator/support.js";
 
@@ -11,6 +10,7 @@ const BLOCKS = 4096;
 const BYTES = BLOCKS * 512;
 const ROUNDS = 9;
 const [DRIVE, NEXT, DELAY, BURST_RUN] = [0x4000_0004, 0x4000_0008, 0x4000_0010, 0x4000_003c];
+const { CD, MSG, REQ } = Lines;
 
 const content = noise(BYTES, 1);
 const drives = () => [
@@ -32,21 +32,21 @@ function timed(action: () => void) {
 async function withEmptyCallbacks() {
   const module = new WebAssembly.Module(readFirmware());
   const runtime = async (registers) => {
-    // The echo, and whether it is on.
+    // The echo, and whether it is on. ACK is the bit above REQ.
     const state = new Int32Array(2);
     const otherRead = (address: number) => {
       if (address === BURST_RUN) state[1] = 1;
       return registers.read32(address);
     };
     const otherWrite = (address: number, value: number) => {
-      if (address === 0x4000_0004) state[1] = 0;
+      if (address === DRIVE) state[1] = 0;
       registers.write32(address, value);
     };
     const mmio = {
-      read32: (address: number) => (state[1] && address === 0x4000_0008 ? state[0] : otherRead(address)),
+      read32: (address: number) => (state[1] && address === NEXT ? state[0] : otherRead(address)),
       write32(address: number, value: number) {
-        if (state[1] && address === 0x4000_0004 && !(value & 0xc00000)) state[0] = (value & 0x2000000) << 1;
-        else if (!state[1] || address !== 0x4000_0010) otherWrite(address, value);
+        if (state[1] && address === DRIVE && !(value & (CD | MSG))) state[0] = (value & REQ) << 1;
+        else if (!state[1] || address !== DELAY) otherWrite(address, value);
       },
     };
     const { exports } = await WebAssembly.instantiate(module, { mmio });

@@ -56,6 +56,15 @@ describe("transfers", () => {
       assert.equal(host.agreementWith(0).wide, MODES[mode].wide);
     });
 
+    it(`${mode}: the target decides which way the data goes`, async (test) => {
+      const { host } = await boot(test);
+      host.negotiate(0, mode);
+      assert.deepEqual(
+        host.command({ target: 0, cdb: readCdb(0, 1), dataOut: noise(8, 3) }).data,
+        OLD.subarray(0, 512),
+      );
+    });
+
     it(`${mode}: a source and a sink stream the data`, async (test) => {
       const { host } = await boot(test, { Disconnect: "always" });
       host.negotiate(0, mode);
@@ -199,6 +208,30 @@ describe("commands", () => {
     const { outcome, transferred } = host.command({ target: 0, cdb: readCdb(0, 1), timeout: SECOND });
     assert.deepEqual([outcome, transferred], ["timeout", 5]);
     assert.ok(becomesReady(host, 0));
+  });
+});
+
+describe("SCAM", () => {
+  const twins = (level: string) =>
+    [0, 1].map((id) => ({ id, profile: "ST34371N", blocks: 8, settings: { SCAM: level, ID: "6" } }));
+  const answering = (host) =>
+    [0, 1, 2, 3, 4, 5, 6].filter((target) => host.command({ target, cdb: inquiry(0) }).status === Status.Good);
+
+  it("gives two drives with the same jumpers different IDs, around a drive without SCAM", async (test) => {
+    const { host } = await boot(test, {}, { drives: [...twins("1"), { id: 5, profile: "generic", blocks: 8 }] });
+    assert.deepEqual(
+      host.assignScamIds().map(({ id }) => id),
+      [6, 4],
+    );
+    assert.deepEqual(answering(host), [4, 5, 6]);
+  });
+
+  it("answers level 2 drives that ask for IDs", async (test) => {
+    const { simulation, host } = await boot(test, {}, { drives: twins("2") });
+    const assignments = host.answerScamRequests([5]);
+    simulation.wait(2 * SECOND);
+    assert.match(Buffer.from(assignments[0].identification).toString("latin1", 2), /^SEAGATE ST34371N/);
+    assert.deepEqual(answering(host), [4, 6]);
   });
 });
 
