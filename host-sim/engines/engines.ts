@@ -7,6 +7,7 @@ export type BootEngine = (cable: Cable, options: EngineOptions) => Promise<Engin
 /** By the names that `--engine` takes. All but the default are loaded when they are first used. */
 export const ENGINES = {
   v8: bootV8,
+  wasm3: async (cable, options) => (await import("./wasm3/engine.js")).bootWasm3(cable, options),
   rp2040: async (cable, options) => (await import("./rp2040/engine.js")).bootRp2040(cable, options),
 } satisfies Record<string, BootEngine>;
 

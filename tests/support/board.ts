@@ -7,7 +7,7 @@ import type { BoardEngine, BoardOptions } from "../../host-sim/engines/rp2040/en
 import { type HostAdapter, type Simulation, type SimulationOptions, Status } from "../../host-sim/index.js";
 import { powerOn } from "../../host-sim/simulate.js";
 
-export { BOARDS } from "../../host-sim/engines/rp2040/images.js";
+export { BOARDS } from "../../host-sim/engines/rp2040/boards.js";
 
 export const ASYNC = { periodFactor: 0, offset: 0 };
 export const FAST_5 = { periodFactor: 50, offset: 15 };

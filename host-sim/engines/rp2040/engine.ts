@@ -3,9 +3,10 @@ import { FailureError } from "../../errors.js";
 import { cardImageOf } from "../../storage/card-image.js";
 import type { Card, Medium } from "../../storage/card.js";
 import type { Ability, Engine, EngineOptions, TargetConnector } from "../engine.js";
+import { boardNamed, BOARDS, uf2Of } from "./boards.js";
 import { Chip } from "./chip/chip.js";
 import { Circuit } from "./circuit.js";
-import { boardNamed, BOARDS, type Image, loadImage, uf2Of } from "./images.js";
+import { type Image, loadImage } from "./image.js";
 import { type CardOptions, SdCard } from "./sd/card.js";
 import { Violation } from "./violation.js";
 import { type Hardware, WIRINGS } from "./wiring.js";
@@ -52,7 +53,7 @@ export class BoardEngine implements Engine {
   ) {
     const board = boardNamed(options.board ?? BOARDS[0]);
     this.image = options.image ?? loadImage(uf2Of(board));
-    this.chip = new Chip(this.image.flash);
+    this.chip = new Chip(this.image.flash, this.image.ramBytes);
     this.chip.stackLimit = this.image.symbols.addressOf("__stack_limit") ?? 0;
     this.chip.watchdog.onLogByte = (byte) => this.print(byte);
     this.chip.onCrash = (cause) => {

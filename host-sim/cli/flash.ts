@@ -1,0 +1,57 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { type Command, Option } from "commander";
+import { type Board, BOARDS, uf2Of } from "../engines/rp2040/boards.js";
+import { fileError } from "../storage/file-error.js";
+import { printJson, withJsonOption } from "./options.js";
+import { OutputFile, refuseOverlap } from "./output-file.js";
+import { boardIdOf, drivesOf, findPico } from "./picos.js";
+
+interface Flags {
+  readonly board: Board;
+  readonly out?: string;
+  readonly drive?: string;
+  readonly json?: boolean;
+}
+
+export function addFlash(program: Command): void {
+  withJsonOption(program.command("flash"))
+    .description("copy the firmware to a Pico in BOOTSEL mode, or to a file")
+    .addOption(new Option("--board <name>", "the board that the Pico is on").choices(BOARDS).makeOptionMandatory())
+    .option("--out <file>", "write the UF2 to this file instead")
+    .addOption(new Option("--drive <folder>", "where the Pico is mounted, if it is not found").conflicts("out"))
+    .action(flash);
+}
+
+function flash({ board, out, drive, json }: Flags): void {
+  const source = uf2Of(board);
+  const uf2 = readFileSync(source);
+  refuseOverlap([out], [source]);
+  const path = out ?? join(findPico(drive === undefined ? drivesOf(process.platform) : [drive]), basename(source));
+  // A file on a Pico cannot be written beside its place and renamed, since the Pico restarts at the last block.
+  if (boardIdOf(join(path, ".."))) copyToPico(uf2, path);
+  else copyToFile(uf2, path);
+  if (out === "-") return;
+  if (json) printJson({ board, path, bytes: uf2.length });
+  else console.log(`Copied the firmware for ${board} to ${path}. It has run in emulation only: see docs/board.md.`);
+}
+
+function copyToPico(uf2: Buffer, path: string): void {
+  try {
+    writeFileSync(path, uf2, { flush: true });
+  } catch (error) {
+    const { syscall } = error as NodeJS.ErrnoException;
+    const restarted = (syscall === "fsync" || syscall === "close") && !boardIdOf(join(path, ".."));
+    if (!restarted) throw fileError("write", path, error);
+  }
+}
+
+function copyToFile(uf2: Buffer, path: string): void {
+  const file = new OutputFile(path);
+  try {
+    file.write(uf2);
+    file.commit();
+  } finally {
+    file.discard();
+  }
+}
