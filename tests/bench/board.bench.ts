@@ -77,7 +77,7 @@ row("Asynchronous, instant initiator, bus to card", writing, "", 6);
 host.latencies = TYPICAL;
 const times = profiled("5 of TEST UNIT READY", () =>
   Array.from({ length: 5 }, () => {
-    assert.equal(host.command({ target: 0, cdb: rig.TEST_UNIT_READY }).status, Status.Good);
+    assert.equal(rig.testUnitReady(host), "good");
     return (watch.freed - watch.selected) / 1000;
   }),
 );

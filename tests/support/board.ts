@@ -4,8 +4,10 @@ import { createCipheriv } from "node:crypto";
 import { BSY, PHASE_LINES, PHASES, REQ, SEL } from "../../host-sim/bus/lines.js";
 import type { BusObserver } from "../../host-sim/bus/observer.js";
 import type { BoardEngine, BoardOptions } from "../../host-sim/engines/rp2040/engine.js";
-import { type HostAdapter, type Simulation, type SimulationOptions, Status } from "../../host-sim/index.js";
+import { type HostAdapter, readCdb, type Result, type Simulation, type SimulationOptions, Status, writeCdb } from "../../host-sim/index.js";
 import { powerOn } from "../../host-sim/simulate.js";
+import { MappedTree } from "../../host-sim/storage/mapped-tree.js";
+import { MemoryMedium } from "../../host-sim/storage/memory-medium.js";
 
 export { BOARDS } from "../../host-sim/engines/rp2040/boards.js";
 
@@ -13,7 +15,6 @@ export const ASYNC = { periodFactor: 0, offset: 0 };
 export const FAST_5 = { periodFactor: 50, offset: 15 };
 export const FAST_10 = { periodFactor: 25, offset: 15 };
 export const FAST_20 = { periodFactor: 12, offset: 15 };
-export const TEST_UNIT_READY = [0, 0, 0, 0, 0, 0];
 export const BLOCK = 512;
 
 export async function bootBoard(options: SimulationOptions & Omit<BoardOptions, "card">) {
@@ -26,20 +27,12 @@ export function noise(length: number, seed = 0) {
   return createCipheriv("aes-128-ctr", Buffer.alloc(16, seed), Buffer.alloc(16)).update(Buffer.alloc(length));
 }
 
-function blockCommand(opcode: number, block: number, bytes: number) {
-  const cdb = Buffer.alloc(10);
-  cdb[0] = opcode;
-  cdb.writeUInt32BE(block, 2);
-  cdb.writeUInt16BE(bytes / BLOCK, 7);
-  return cdb;
-}
-
 export function read(host: HostAdapter, block: number, bytes: number, target = 0) {
-  return host.command({ target, cdb: blockCommand(0x28, block, bytes) });
+  return host.command({ target, cdb: readCdb(block, bytes / BLOCK) });
 }
 
 export function write(host: HostAdapter, block: number, dataOut: Uint8Array, target = 0) {
-  return host.command({ target, cdb: blockCommand(0x2a, block, dataOut.length), dataOut });
+  return host.command({ target, cdb: writeCdb(block, dataOut.length / BLOCK), dataOut });
 }
 
 export function assertBytes(actual: Uint8Array | undefined, expected: Uint8Array) {
@@ -49,6 +42,22 @@ export function assertBytes(actual: Uint8Array | undefined, expected: Uint8Array
     -1,
     "the bytes differ at this offset",
   );
+}
+
+/** "good", the sense as "key/code/qualifier" in hex, or how else a command ended. */
+export function verdictOf({ outcome, status, sense }: Result) {
+  if (sense) return [sense[2] & 15, sense[12], sense[13]].map((byte) => byte.toString(16).padStart(2, "0")).join("/");
+  return status === Status.Good ? "good" : `${outcome} ${status ?? ""}`.trim();
+}
+
+export function testUnitReady(host: HostAdapter, target = 0) {
+  return verdictOf(host.command({ target, cdb: [0, 0, 0, 0, 0, 0] }));
+}
+
+/** A card of files with one disk at ID 0, and that disk's medium. */
+export function diskCard(content: Uint8Array) {
+  const medium = MemoryMedium.from(content);
+  return { medium, card: { files: new MappedTree({ "HD0.img": medium, "busfree.ini": "[SCSI]\nMaxSyncSpeed=20\n" }) } };
 }
 
 /** Times the last connection, in nanoseconds. */

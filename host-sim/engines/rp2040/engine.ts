@@ -21,9 +21,9 @@ const BLINKS_OF_REFUSAL = 2;
 const LINE_FEED = 0x0a;
 const KEPT_LOG_LINES = 10_000;
 
-export interface BoardOptions extends Omit<EngineOptions, "card"> {
-  /** Without one, the socket is empty. */
-  readonly card?: Card;
+export interface BoardOptions extends EngineOptions {
+  /** Leaves the card out at power-on. */
+  readonly emptySocket?: boolean;
   readonly sd?: CardOptions;
   /** What the image finds itself on, if not its own board. */
   readonly hardware?: Hardware;
@@ -62,7 +62,7 @@ export class BoardEngine implements Engine {
       this.ready = false;
     };
     this.circuit = new Circuit(this.chip, WIRINGS[options.hardware ?? board], cable);
-    this.changeCard(options.card, options.sd);
+    if (!options.emptySocket) this.changeCard(options.card, options.sd);
   }
 
   /** Runs until the firmware is ready to be selected, or has refused the board. */

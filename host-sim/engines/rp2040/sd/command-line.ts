@@ -63,7 +63,7 @@ export class CommandLine {
       bytes[0] >> 6 !== 1 || sealed(bytes.subarray(0, 5))[5] !== bytes[5],
       "a command has a wrong CRC7 or frame",
     );
-    this.breach(reset && !(data & DAT3), "DAT3 is low at CMD0, which asks for SPI mode");
+    this.breach(reset && this.card.state === "idle" && !(data & DAT3), "DAT3 is low at CMD0, which asks for SPI mode");
     this.card.advanceTo(time);
     this.respond(this.card.obey(bytes[0] & 0x3f, Buffer.from(bytes).readInt32BE(1)));
     return true;
