@@ -2,13 +2,14 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { type Command, Option } from "commander";
 import { type Board, BOARDS, uf2Of } from "../engines/rp2040/boards.js";
+import { InputError } from "../errors.js";
 import { fileError } from "../storage/file-error.js";
 import { printJson, withJsonOption } from "./options.js";
 import { OutputFile, refuseOverlap } from "./output-file.js";
 import { boardIdOf, drivesOf, findPico } from "./picos.js";
 
 interface Flags {
-  readonly board: Board;
+  readonly board?: Board;
   readonly out?: string;
   readonly drive?: string;
   readonly json?: boolean;
@@ -17,13 +18,14 @@ interface Flags {
 export function addFlash(program: Command): void {
   withJsonOption(program.command("flash"))
     .description("copy the firmware to a Pico in BOOTSEL mode, or to a file")
-    .addOption(new Option("--board <name>", "the board that the Pico is on").choices(BOARDS).makeOptionMandatory())
+    .addOption(new Option("--board <name>", "the board that the Pico is on").choices(BOARDS))
     .option("--out <file>", "write the UF2 to this file instead")
     .addOption(new Option("--drive <folder>", "where the Pico is mounted, if it is not found").conflicts("out"))
     .action(flash);
 }
 
 function flash({ board, out, drive, json }: Flags): void {
+  if (!board) throw new InputError(`say which board the Pico is on: --board ${BOARDS.join(" or --board ")}`);
   const source = uf2Of(board);
   const uf2 = readFileSync(source);
   refuseOverlap([out], [source]);

@@ -6,6 +6,7 @@ import { FailureError, InputError } from "../errors.js";
 import { addCard } from "./card.js";
 import { addDemo } from "./demo.js";
 import { addExec } from "./exec.js";
+import { addFlash } from "./flash.js";
 import { addRead, addWrite } from "./read-write.js";
 import { addRun } from "./run.js";
 import { addServe } from "./serve.js";
@@ -19,6 +20,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addWrite,
   addServe,
   addCard,
+  addFlash,
 ];
 
 const FAILED = 1;

@@ -30,7 +30,12 @@ function linuxDrives(root: string): string[] {
     .split("\n")
     .map((line) => line.split(" "))
     .filter(([, , type]) => type === "vfat" || type === "msdos")
-    .map(([, path]) => join(root, path.replace(/\\(\d{3})/g, (_, octal) => String.fromCharCode(parseInt(octal, 8)))));
+    .map(([, path]) =>
+      join(
+        root,
+        path.replace(/\\(\d{3})/g, (_, octal) => String.fromCharCode(parseInt(octal, 8))),
+      ),
+    );
   const [media, run, mnt] = ["media", "run/media", "mnt"].map((folder) => foldersIn(join(root, folder)));
   return [...new Set([...mounted, ...media, ...[...media, ...run].flatMap(foldersIn), ...mnt])];
 }

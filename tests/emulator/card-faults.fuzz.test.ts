@@ -25,12 +25,13 @@ const CASES: [Direction, CardFault, after: number, times: number, verdict: strin
   ["read", "read-crc", 20, 2, "good"],
   ["read", "read-crc", 20, EVER, READ_ERROR],
   ["read", "read-timeout", 20, 1, "good"],
-  ["read", "command-crc", 1, 2, "good"],
+  ["read", "command-crc", 0, 2, "good"],
   ["read", "response-crc", 0, 2, "good"],
   ["read", "removal", 20, 1, NO_MEDIUM],
   ["write", "write-crc", 20, 2, "good"],
   ["write", "write-crc", 20, EVER, WRITE_ERROR],
-  ["write", "write-timeout", 20, 1, WRITE_ERROR],
+  // A card that stays busy counts as gone until it has been started again.
+  ["write", "write-timeout", 20, 1, NO_MEDIUM],
   ["write", "program-failure", 20, EVER, WRITE_ERROR],
   ["write", "command-crc", 0, 2, "good"],
   ["write", "response-crc", 0, 2, "good"],
@@ -55,7 +56,10 @@ async function transfer(name: string, direction: Direction, troubles: Trouble[],
   faults.clear();
 
   assert.ok(["good", direction === "read" ? READ_ERROR : WRITE_ERROR, NO_MEDIUM].includes(verdict), verdict);
-  rig.assertBytes(result.data, OLD.subarray(0, direction === "read" && verdict === "good" ? undefined : result.data.length));
+  rig.assertBytes(
+    result.data,
+    OLD.subarray(0, direction === "read" && verdict === "good" ? undefined : result.data.length),
+  );
   if (direction === "write" && verdict === "good") rig.assertBytes(contentOf(medium), FRESH);
 
   if (!board.circuit.socket.card) sim.changeCard(card);

@@ -3,8 +3,19 @@ import { describe, it } from "node:test";
 import type { CardKind } from "../../host-sim/engines/rp2040/sd/model.js";
 import { MILLISECOND } from "../../host-sim/index.js";
 import { MappedTree } from "../../host-sim/storage/mapped-tree.js";
-import { contentOf, MemoryMedium } from "../../host-sim/storage/memory-medium.js";
-import { assertBytes, BLOCK, BOARDS, bootBoard, diskCard, FAST_10, noise, read, verdictOf, write } from "../support/board.js";
+import { MemoryMedium } from "../../host-sim/storage/memory-medium.js";
+import {
+  assertBytes,
+  BLOCK,
+  BOARDS,
+  bootBoard,
+  diskCard,
+  FAST_10,
+  noise,
+  read,
+  verdictOf,
+  write,
+} from "../support/board.js";
 import { type Format, TestCard } from "../support/cards.js";
 import { needs } from "../support/packages.js";
 
@@ -51,18 +62,28 @@ describe("cards made by the system's tools, on the emulated boards", needs("boar
   }
 });
 
-describe("cards at the edges of the specification", needs("board"), () => {
+describe("cards at the edges of the specification", needs("board", "filesystems"), () => {
   for (const kind of ["sdsc-v1", "sdhc"] as const) {
-    for (const [outputDelay, responseClocks] of [[2.5, 2], [14, 64]]) {
+    for (const [outputDelay, responseClocks] of [
+      [2.5, 2],
+      [14, 64],
+    ]) {
       it(`an ${kind} card whose output takes ${outputDelay} ns, and its response ${responseClocks} clocks`, async () => {
         const [old, fresh] = [noise(8 * BLOCK), noise(8 * BLOCK, 1)];
-        const { card, medium } = diskCard(old);
-        const { sim, host, board } = await bootBoard({ card, sd: { kind, timing: { outputDelay, responseClocks } } });
+        const card = TestCard.make("fat16").add("HD0.img", old);
+        const { sim, host, board } = await bootBoard({
+          card: card.path,
+          sd: { kind, timing: { outputDelay, responseClocks } },
+        });
         assertBytes(read(host, 0, old.length).data, old);
         assert.equal(verdictOf(write(host, 0, fresh)), "good");
-        assertBytes(contentOf(medium), fresh);
+        assertBytes(card.read("HD0.img"), fresh);
         assert.equal(board.circuit.socket.card?.highSpeed, kind === "sdhc");
-        assert.deepEqual(sim.log.filter((line) => /^(warning|error)/.test(line)), []);
+        assert.deepEqual(
+          sim.log.filter((line) => /^(warning|error)/.test(line)),
+          [],
+        );
+        sim.close();
       });
     }
   }

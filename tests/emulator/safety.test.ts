@@ -4,9 +4,26 @@ import { BSY, FIRMWARE, PHASE_LINES, PHASES, REQ } from "../../host-sim/bus/line
 import { RAM_BASE } from "../../host-sim/engines/rp2040/chip/memory.js";
 import type { BoardEngine } from "../../host-sim/engines/rp2040/engine.js";
 import { type Hardware, WIRINGS } from "../../host-sim/engines/rp2040/wiring.js";
-import { type BusObserver, MemoryMedium, MICROSECOND, MILLISECOND, SECOND, type Simulation } from "../../host-sim/index.js";
+import {
+  type BusObserver,
+  MemoryMedium,
+  MICROSECOND,
+  MILLISECOND,
+  SECOND,
+  type Simulation,
+} from "../../host-sim/index.js";
 import { MappedTree } from "../../host-sim/storage/mapped-tree.js";
-import { assertBytes, BLOCK, BOARDS, bootBoard, diskCard, noise, read, testUnitReady, verdictOf } from "../support/board.js";
+import {
+  assertBytes,
+  BLOCK,
+  BOARDS,
+  bootBoard,
+  diskCard,
+  noise,
+  read,
+  testUnitReady,
+  verdictOf,
+} from "../support/board.js";
 import { needs } from "../support/packages.js";
 
 const BLINKS = { noImage: 1, noCard: 2, wrongBoard: 3, earlyBlueScsi: 4, initiatorSwitch: 5 };
@@ -77,7 +94,12 @@ describe("the wrong hardware", needs("board"), () => {
   for (const [image, hardware, blinks] of WRONG_HARDWARE) {
     it(`the image for ${image}, on ${hardware}, drives only the LED, and blinks ${blinks} times`, async () => {
       const lines = new BoardLines();
-      const { sim, host, board } = await bootBoard({ board: image, hardware, card: diskCard(CONTENT).card, observers: [lines] });
+      const { sim, host, board } = await bootBoard({
+        board: image,
+        hardware,
+        card: diskCard(CONTENT).card,
+        observers: [lines],
+      });
       assert.equal(testUnitReady(host), "no-answer");
       host.resetBus();
       assert.equal(blinkCode(sim), blinks);

@@ -58,7 +58,10 @@ it("skipping the passes of polling loops moves no edge of a transfer", needs("bo
   const edgesOf = async (skipsPolls: boolean) => {
     const edges: number[][] = [];
     const observer: BusObserver = { edge: (time, lines) => edges.push([time, lines]), burst() {}, finish() {} };
-    const { sim, host, board } = await rig.bootBoard({ card: rig.diskCard(rig.noise(64 * BLOCK)).card, observers: [observer] });
+    const { sim, host, board } = await rig.bootBoard({
+      card: rig.diskCard(rig.noise(64 * BLOCK)).card,
+      observers: [observer],
+    });
     sim.wait(UNTIL_LOG_IS_WRITTEN);
     let skipped = 0;
     board.chip.skipsPolls = skipsPolls;

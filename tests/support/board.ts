@@ -4,7 +4,15 @@ import { createCipheriv } from "node:crypto";
 import { BSY, PHASE_LINES, PHASES, REQ, SEL } from "../../host-sim/bus/lines.js";
 import type { BusObserver } from "../../host-sim/bus/observer.js";
 import type { BoardEngine, BoardOptions } from "../../host-sim/engines/rp2040/engine.js";
-import { type HostAdapter, readCdb, type Result, type Simulation, type SimulationOptions, Status, writeCdb } from "../../host-sim/index.js";
+import {
+  type HostAdapter,
+  readCdb,
+  type Result,
+  type Simulation,
+  type SimulationOptions,
+  Status,
+  writeCdb,
+} from "../../host-sim/index.js";
 import { powerOn } from "../../host-sim/simulate.js";
 import { MappedTree } from "../../host-sim/storage/mapped-tree.js";
 import { MemoryMedium } from "../../host-sim/storage/memory-medium.js";

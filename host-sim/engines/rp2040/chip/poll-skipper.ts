@@ -4,7 +4,8 @@ import type { Timeline } from "./timeline.js";
 
 /** The most register reads that one pass of a loop may have. */
 export const MAX_POLLS = 16;
-/** A loop that has polled the timer for some time may see it late by this share of that time. */
+/** A loop sees every count of the timer for its first millisecond. Then it may be late by a share of the time since. */
+const EXACT_NS = 1e6;
 const TIMER_SLACK = 1 / 32;
 /** Passes that the core needs to settle into the same loop again after the timer has moved. */
 const SETTLING_PASSES = 5;
@@ -95,7 +96,7 @@ export class PollSkipper {
     const pass: Poll[] = [];
     for (let n = from; n < this.count; n++) pass.push(this.polls[n % MAX_POLLS]);
     if (start - this.loopEnd > SETTLING_PASSES * period) this.loopStart = start;
-    const slack = start + (start - this.loopStart) * TIMER_SLACK;
+    const slack = start + (start - this.loopStart - EXACT_NS / this.timeline.period) * TIMER_SLACK;
     for (const poll of pass) limit = Math.min(limit, Math.max(poll.steadyUntil, slack));
 
     let cycle = start;
