@@ -52,6 +52,8 @@ export const SAVED_SLOT_BYTES: i32 = 2048;
 /** What READ BUFFER and WRITE BUFFER reach. */
 export const DATA_BUFFER_BYTES: i32 = FULL_BUS ? 16384 : 1024;
 export const ECHO_BUFFER_BYTES: i32 = FULL_BUS ? 4096 : 128;
+/** Of one WRITE SAME on an SBC-3 disk, which can say so. The bus is busy until it ends. */
+export const MAX_WRITE_SAME_BLOCKS: u64 = 0x40_0000;
 /** Entries of a disk's grown defect list. */
 export const MAX_GROWN_DEFECTS: i32 = 64;
 /** Blocks of one disk that WRITE LONG has made unreadable. */

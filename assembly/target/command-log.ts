@@ -6,7 +6,6 @@ import { Task } from "./task";
 /** Under the setting Debug: "command from 7 to 0:0: 08 00 00 00 01 00, status 02, sense 023A00". */
 export function logCommand(task: Task): void {
   const settings = task.device.settings;
-  if (!settings.on(Setting.Debug)) return;
   const line = log.info().add("command from ").addNumber(task.initiator);
   line.add(" to ").addNumber(settings.get(Setting.ID)).add(":").addNumber(task.lun).add(":");
   for (let i = 0; i < cdbLength(task.cdb[0]); i++) line.add(" ").addHex(task.cdb[i], 2);

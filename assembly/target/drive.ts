@@ -7,6 +7,7 @@ import { MAX_PATH_BYTES } from "../support/limits";
 import { log } from "../support/log";
 import { Text } from "../support/text";
 import { Command, CommandTable } from "./command";
+import { logCommand } from "./command-log";
 import { Device } from "./device";
 import { DeviceType, DriveProfile } from "./drive-profile";
 import { writeName } from "./identity";
@@ -97,6 +98,7 @@ export abstract class Drive extends Device {
   }
 
   account(task: Task): void {
+    if (this.settings.on(Setting.Debug)) logCommand(task);
     if (!task.failed) return;
     const key = task.sense.code >> 16;
     if (key == SenseKey.AbortedCommand || key == SenseKey.HardwareError) this.count(Counter.NonMediumErrors);
@@ -135,12 +137,18 @@ export abstract class Drive extends Device {
     this.loadSections(record);
   }
 
+  /** The medium has gone, and its record with it. */
+  closeRecord(): void {
+    const record = this.record;
+    if (record) record.obstacle = Io.NoCard;
+  }
+
   /** Writes the record anew, or fails the task. Uses SCRATCH. */
   save(task: Task): bool {
     const record = this.record!;
     record.begin();
     record.add(Section.Profile, imagePath.clear().add(this.model.name).bytes, imagePath.length);
-    record.add(Section.ModePages, this.modes.saved, this.modes.saved.length);
+    record.close(Section.ModePages, this.modes.storeSaved(record.room()));
     record.close(Section.Counters, this.counters.store(record.room()));
     record.close(Section.Registrations, this.reservations.store(record.room()));
     this.storeSections(record);

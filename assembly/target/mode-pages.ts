@@ -162,6 +162,21 @@ export class ModePages {
     }
   }
 
+  /** Lists the saved pages that differ from their defaults, so that the others follow a change of quirks. */
+  storeSaved(out: Bytes): i32 {
+    const pages = this.model.modePages;
+    let end = 0;
+    for (let i = 0, offset = 0; i < pages.length; offset += pages[i++].bytes) {
+      const bytes = pages[i].bytes;
+      out.copyFrom(end, this.saved, offset, PAGE_HEADER_BYTES);
+      out.copyTable(end + PAGE_HEADER_BYTES, pages[i].defaults);
+      if (out.firstDifference(end, this.saved, offset, bytes) < 0) continue;
+      out.copyFrom(end, this.saved, offset, bytes);
+      end += bytes;
+    }
+    return end;
+  }
+
   /** Takes the saved values from a list of pages. Only what a host could have changed is believed. */
   loadSaved(list: Bytes): void {
     let at = 0;

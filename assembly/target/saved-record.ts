@@ -48,12 +48,12 @@ const slot = new Bytes().pointAt(SCRATCH, 0, SAVED_SLOT_BYTES);
 export class SavedRecord {
   /** What `find` found. It lies in SCRATCH. */
   readonly section: Bytes = new Bytes();
+  /** Why nothing can be saved: there is no medium, or the file may hold something that this firmware cannot read. */
+  obstacle: Io = Io.NoCard;
   private file: File;
   private path: Text = new Text(MAX_PATH_BYTES);
   private sequence: u32 = 0;
   private nextSlot: i32 = 0;
-  /** The file may hold something of value that this firmware cannot read. */
-  private untouchable: bool = true;
   private end: i32 = 0;
 
   constructor(volume: Volume) {
@@ -64,7 +64,7 @@ export class SavedRecord {
   load(image: Text): void {
     this.path.clear().addText(image).add(".saved");
     this.sequence = this.nextSlot = this.end = 0;
-    this.untouchable = false;
+    this.obstacle = Io.Ok;
     if (this.path.overflowed) return this.leaveAlone("the path is too long");
     const io = this.file.open(this.path, OpenMode.Read);
     if (io == Io.Ok) this.chooseSlot();
@@ -111,7 +111,7 @@ export class SavedRecord {
   }
 
   store(): Io {
-    if (this.untouchable) return Io.ReadOnly;
+    if (this.obstacle != Io.Ok) return this.obstacle;
     slot.setBe64(Header.Magic, MAGIC);
     slot.setBe16(Header.Version, FORMAT_VERSION);
     slot.setBe16(Header.Length, this.end - Header.Bytes);
@@ -177,7 +177,7 @@ export class SavedRecord {
   }
 
   private leaveAlone(reason: string): void {
-    this.untouchable = true;
+    this.obstacle = Io.ReadOnly;
     log.write(this.warning().add(reason).add("; it is left alone, defaults are in force, and nothing can be saved"));
   }
 }

@@ -1,5 +1,6 @@
 // SERVICE ACTION IN(16), and the vital product data of SBC-3.
 import { Bytes } from "../../support/bytes";
+import { MAX_WRITE_SAME_BLOCKS } from "../../support/limits";
 import { Drive } from "../../target/drive";
 import { Task } from "../../target/task";
 import { VitalPage } from "../../target/vital-pages";
@@ -31,9 +32,10 @@ export function getLbaStatus(task: Task): void {
   task.reply(LBA_STATUS_BYTES, task.cdb.be32(10));
 }
 
-/** Transfers stream, so the only limit is the width of COMPARE AND WRITE's length field. */
+/** Transfers stream, so they have no limit but the width of their length fields. */
 function writeBlockLimits(_drive: Drive, out: Bytes): i32 {
   out[5] = u8.MAX_VALUE;
+  out.setBe64(36, MAX_WRITE_SAME_BLOCKS);
   return SBC3_PAGE_BYTES;
 }
 

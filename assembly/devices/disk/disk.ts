@@ -86,6 +86,7 @@ export class Disk extends BlockDrive {
 
   unload(): void {
     this.file.close();
+    this.closeRecord();
     this.blocks = this.grownDefects.length = this.flaws.length = 0;
   }
 

@@ -55,7 +55,7 @@ const enum Version {
   Sam3 = 0x0060,
   Spc3 = 0x0300,
   Sbc3 = 0x04c0,
-  Spi3 = 0x0ae0,
+  Spi3 = 0x0b00,
 }
 
 const NON_ROTATING: u32 = 1;
@@ -119,7 +119,7 @@ export function genericDisk(): DiskProfile {
 /** A wide SPC-3 and SBC-3 disk. */
 export function modernDisk(): DiskProfile {
   const disk = new DiskProfile("modern", Standard.Spc3, ultra160Bus(), new Identity("BUSFREE", "MODERN DISK", "1.0"));
-  disk.strictCdb = disk.namesResetCause = true;
+  disk.strictCdb = true;
   disk.rotationRate = NON_ROTATING;
   disk.inquiryBytes = 96;
   disk.versionDescriptors = [Version.Sam3 as u16, Version.Spi3 as u16, Version.Spc3 as u16, Version.Sbc3 as u16];

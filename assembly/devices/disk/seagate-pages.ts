@@ -19,7 +19,7 @@ const enum Jumper {
 const SAVE_IMPLEMENTED: u32 = 0x80;
 const MINUTE_US: u64 = 60_000_000;
 const ASCII_ZERO: u32 = 0x30;
-const FIRMWARE_NUMBERS_END: i32 = 20;
+const FIRMWARE_NUMBERS_END: i32 = 28;
 const DATE_CODE_END: i32 = 20;
 const CACHE_SEGMENTS: u32 = 1;
 

@@ -1,7 +1,9 @@
 // The commands that change blocks. None sends GOOD before its data is on the card.
 import { Io } from "../../ports/port";
 import { Bytes } from "../../support/bytes";
+import { MAX_WRITE_SAME_BLOCKS } from "../../support/limits";
 import { Opcode } from "../../target/opcodes";
+import { Standard } from "../../target/profile";
 import { Mover, Task } from "../../target/task";
 import { scratch } from "./block-drive";
 import { diskOf } from "./disk";
@@ -71,6 +73,8 @@ function orChunk(task: Task, chunk: Bytes): i32 {
 /** No other command comes between the two halves, since a drive runs one task at a time. */
 export function compareAndWrite(task: Task): void {
   const disk = diskOf(task);
+  // SBC-3 lets a length of 0 pass. But 256 wraps to it, and GOOD would tell that host that it has won a lock.
+  if (task.cdb[13] == 0) return task.refuseCdb(13);
   if (disk.setExtent(task, addressIn(task.cdb), task.cdb[13])) {
     receiveBlocks(task, 2 * disk.extentBytes, compareOrWriteChunk);
   }
@@ -88,9 +92,13 @@ function compareOrWriteChunk(task: Task, chunk: Bytes): i32 {
 }
 
 export function writeSame(task: Task): void {
+  const disk = diskOf(task);
   if (!takeOpenExtent(task)) return;
+  if (disk.model.standard >= Standard.Spc3 && disk.extentBytes > MAX_WRITE_SAME_BLOCKS * disk.blockSize) {
+    return task.refuseCdb(task.cdb[0] == Opcode.WriteSame10 ? 7 : 10);
+  }
   task.finisher = commit;
-  task.receive(diskOf(task).blockSize, diskOf(task).blockSize, takeSameBlock);
+  task.receive(disk.blockSize, disk.blockSize, takeSameBlock);
 }
 
 function takeSameBlock(task: Task, block: Bytes): i32 {
