@@ -61,8 +61,9 @@ function becomeReady(): void {
 
 function pause(milliseconds: u32): void {
   const end = port.micros() + (milliseconds as u64) * 1000;
-  for (let now = port.micros(); now < end; now = port.micros())
+  for (let now = port.micros(); now < end; now = port.micros()) {
     port.idle(min<u64>(end - now, IDLE_MICROSECONDS) as u32);
+  }
   // A selection in that time is long over.
   port.takeMissedSelection();
 }

@@ -47,8 +47,9 @@ function addDrive(ini: Ini, slot: Slot, targets: Targets): void {
 
 /** Leaves the path of its first image in `image`. */
 function makeDrive(ini: Ini, slot: Slot, targets: Targets): Device | null {
-  if (heapBytesLeft() < (DRIVE_HEAP_BYTES as usize))
+  if (heapBytesLeft() < (DRIVE_HEAP_BYTES as usize)) {
     return refuse(slot, "memory is full; use fewer drives or settings");
+  }
   // Where the name gives no type, a CUE sheet does.
   slot.images.discs = slot.type == NOT_FOUND;
   if (!slot.images.pathAt(0, image)) image.clear();

@@ -1,6 +1,7 @@
 // The three ways in which a card gives a drive its images: a file, a folder, or a list in the ini file.
 import { ImageSet } from "../storage/image-set";
 import { MAX_PATH_BYTES } from "../support/limits";
+import { log } from "../support/log";
 import { Text } from "../support/text";
 import { Ini } from "./ini";
 import { IMAGE } from "./keys";
@@ -21,6 +22,9 @@ export abstract class CardImages extends ImageSet {
     if (this.discs) findSheet(this.shelf, path);
     return true;
   }
+
+  /** Names the files that are left out, and that someone may have meant for images. */
+  noteSkipped(): void {}
 
   protected abstract entryAt(index: i32, path: Text): bool;
 }
@@ -90,6 +94,16 @@ export class FolderImages extends CardImages {
     for (; cursorIndex < index; cursorIndex++) if (!this.step(path)) return false;
     descend(path.clear().addText(this.folder), cursorName);
     return true;
+  }
+
+  noteSkipped(): void {
+    const name = outerEntry.name;
+    for (outerEntry.cursor = 0; this.shelf.next(this.folder, outerEntry);) {
+      const packed = contentOf(name) == Content.Archive || contentOf(name) == Content.Container;
+      if (!packed || outerEntry.hidden || outerEntry.isFolder || name.endsWith(".wav")) continue;
+      const line = log.note().addText(this.folder).add("/").addText(name);
+      log.write(line.add(" is skipped: it is compressed or a container; convert it to a raw image"));
+    }
   }
 
   /** Moves the cursor to the next name. `best` is room to work in. */

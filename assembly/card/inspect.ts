@@ -34,6 +34,7 @@ const word = Bytes.allocate(4);
 /** `path` is room to work in. */
 export function inspectImages(images: CardImages, settings: Settings, path: Text): void {
   const file = images.shelf.file;
+  if (THOROUGH) images.noteSkipped();
   for (let index = 0; index < MOST_IMAGES && images.pathAt(index, path); index++) {
     if (!images.shelf.hasFile(path)) {
       log.write(log.warning().addText(path).add(" is not on the card; correct its IMG line"));

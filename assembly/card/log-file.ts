@@ -18,7 +18,7 @@ class LogFile {
   private window: Bytes = new Bytes();
   private file: File | null = null;
   private written: u32 = 0;
-  private lostLines: bool = false;
+  private hadCard: bool = false;
 
   get isDue(): bool {
     return this.waiting.length > 0 && this.file != null;
@@ -29,25 +29,23 @@ class LogFile {
     return this.verbose && this.waiting.length > LOG_BUFFER_BYTES / 2;
   }
 
-  /** Forgets the last card. */
+  /** Forgets the last card and its lines. What was logged before the first card goes onto that one. */
   restart(): void {
     this.booting = true;
     this.file = null;
     this.written = 0;
-    this.lostLines = false;
-    this.waiting.clear();
+    if (this.hadCard) this.waiting.clear();
   }
 
   attach(file: File): void {
     this.file = file;
+    this.hadCard = true;
   }
 
   add(line: Text): void {
     if (this.booting && !this.fits(line)) this.flush();
     if (this.fits(line)) this.waiting.addText(line).add("\n");
-    else if (!this.lostLines) this.waiting.add(LOST_LINES);
-    else return;
-    this.lostLines = this.waiting.endsWith(LOST_LINES);
+    else if (!this.waiting.endsWith(LOST_LINES)) this.waiting.add(LOST_LINES);
   }
 
   /** The last boot's log is written over. A card that cannot take the log is left alone from then on. */

@@ -1,5 +1,6 @@
 import { Io } from "../ports/port";
 import { File, FolderEntry, OpenMode, Volume } from "../storage/volume";
+import { log } from "../support/log";
 import { Text } from "../support/text";
 import { Char, lastIndexOf, NOT_FOUND, placeInList } from "./words";
 
@@ -25,10 +26,11 @@ export function descend(path: Text, name: Text): Text {
   return (path.length ? path.addByte(Char.Slash) : path).addText(name);
 }
 
-/** A mounted card, with the one File that the settings, the image lists and the log take turns with. */
+/** A mounted card, with the one File that the ini file and the image lists take turns with. */
 @final
 export class Shelf {
   readonly file: File;
+  private hasComplained: bool = false;
 
   constructor(readonly volume: Volume) {
     this.file = volume.newFile();
@@ -36,7 +38,12 @@ export class Shelf {
 
   /** False at the end of the folder. */
   next(folder: Text, entry: FolderEntry): bool {
-    return this.volume.next(folder, entry) == Io.Ok;
+    const io = this.volume.next(folder, entry);
+    if (io == Io.Failed && !this.hasComplained) {
+      log.write(log.error().add("folder /").addText(folder).add(" cannot be read; check the card for errors"));
+      this.hasComplained = true;
+    }
+    return io == Io.Ok;
   }
 
   /** Leaves it open in `file`. */

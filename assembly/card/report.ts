@@ -33,8 +33,8 @@ function addIfChanged(line: Text, key: Key, device: Device): void {
     if (label.length) line.add(" ").add(key.name).add('="').addText(label).add('"');
     return;
   }
-  if (key.setting == Setting.Count || key.kind == Kind.QuirkBit || key == ID || key == TYPE || key == BLOCK_SIZE)
-    return;
+  const shownElsewhere = key.kind == Kind.QuirkBit || key == ID || key == TYPE || key == BLOCK_SIZE;
+  if (key.setting == Setting.Count || shownElsewhere) return;
   // A file's read-only attribute acts as the jumper does.
   const locked = key.setting == Setting.WriteProtect && device.settings.get(Setting.Type) == MediumType.Disk;
   const value = locked ? u32(device.writeProtected()) : device.settings.get(key.setting);

@@ -4,7 +4,7 @@ import { log } from "../support/log";
 import { Text } from "../support/text";
 import { MediumType } from "../target/settings";
 import { CardImages, FolderImages, ListedImages, OneImage } from "./image-sets";
-import { ALL, Entry, Ini } from "./ini";
+import { ALL, Ini } from "./ini";
 import { IMAGE, IMAGE_FOLDER, SEARCH_FOLDER } from "./keys";
 import { blockSizeInName, Content, contentOf, idInName, isConventional, lunInName } from "./names";
 import { isPlainImage, titleStart, typeInName } from "./names";
@@ -27,7 +27,7 @@ export class Slot {
     readonly lun: i32,
     readonly source: Text,
     readonly images: CardImages,
-    readonly fromIni: bool,
+    fromIni: bool,
   ) {
     if (!fromIni || isConventional(source)) {
       this.type = typeInName(source);
@@ -95,7 +95,7 @@ export class Slots {
 
   /** Whether the ini file names `path`, a file in it, or its CUE sheet. One image must not turn up as two drives. */
   private isListed(): bool {
-    for (let entry: Entry | null = this.ini.first; entry; entry = entry!.next) {
+    for (let entry = this.ini.first; entry; entry = entry!.next) {
       if (!entry.key.isPath) continue;
       const listed = entry.copyText(other);
       if (listed.has("/", path.length)) listed.length = path.length;
@@ -128,11 +128,8 @@ export class Slots {
     }
     if (typeInName(path) != NOT_FOUND) return isPlainImage(path);
     if (content != Content.Image || hasExtension(path, "hda img iso tap dsk")) {
-      const line = log
-        .note()
-        .addText(path)
-        .add(" is skipped; ")
-        .add(content == Content.Image ? "" : "unpack it and ");
+      const line = log.note().addText(path).add(" is skipped");
+      line.add(content == Content.Image ? "; " : ": it is compressed or a container; unpack it, and ");
       log.write(line.add("give it a name like HD1.img, CD3.iso or TP5.tap"));
     }
     return false;

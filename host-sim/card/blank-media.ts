@@ -49,7 +49,7 @@ export function createBlank(
     throw new InputError('a name has 1 to 40 characters, and none of " * / : < > ? \\ |');
   }
   // An underscore of the name would otherwise be read as the start of a block size.
-  const middle = type === "tape" && !medium.blockSize ? (name ? "_" : "") : `_${blockSize}`;
+  const middle = type === "tape" && !medium.blockSize ? (name?.includes("_") ? "_" : "") : `_${blockSize}`;
   const stem = `${BLANK_TYPES[type].prefix}${id.toString(16).toUpperCase()}${lun}${middle}${name ? ` ${name}` : ""}`;
   const path = join(folder, `${stem}.${BLANK_TYPES[type].extension}`);
 

@@ -1,5 +1,6 @@
 import { statSync } from "node:fs";
 import { type RunOptions, simulate } from "../simulate.js";
+import type { Simulation } from "../simulation.js";
 import type { Card } from "../storage/card.js";
 import { FileMedium } from "../storage/file-medium.js";
 import { FolderTree } from "../storage/folder-tree.js";
@@ -9,6 +10,7 @@ import { type BootReport, type DriveReport, type Problem, readBootLog } from "./
 /** What the boards can do. The simulator's firmware, which has a wide bus, takes more without a word. */
 const BOARD_IDS = 8;
 const BOARD_DRIVES = 8;
+const READ_CAPACITY = [0x25, 0, 0, 0, 0, 0, 0, 0, 0, 0];
 
 /** Boots the firmware from a folder or a card image. Whatever it writes stays in memory. */
 export async function checkCard(path: string, options: RunOptions = {}): Promise<BootReport> {
@@ -18,11 +20,24 @@ export async function checkCard(path: string, options: RunOptions = {}): Promise
   try {
     const simulation = await simulate({ ...options, card });
     const report = readBootLog(simulation.log);
+    const drives = report.drives.map((drive) => (/\.cue$/i.test(drive.image) ? measured(simulation, drive) : drive));
     simulation.close();
-    return { ...report, problems: [...report.problems, ...beyondTheBoards(report.drives)] };
+    return { ...report, drives, problems: [...report.problems, ...beyondTheBoards(report.drives)] };
   } finally {
     ("files" in card ? card.files : card.image).close();
   }
+}
+
+/** The length of a CUE sheet says nothing of its disc. */
+function measured(simulation: Simulation, drive: DriveReport): DriveReport {
+  const host = simulation.host(drive.id === 7 ? 6 : 7);
+  const readCapacity = { target: drive.id, lun: drive.lun, cdb: READ_CAPACITY };
+  // The first try may meet a unit attention.
+  host.command(readCapacity);
+  const { data } = host.command(readCapacity);
+  if (data.length < 8) return drive;
+  const view = new DataView(data.buffer, data.byteOffset);
+  return { ...drive, bytes: (view.getUint32(0) + 1) * view.getUint32(4) };
 }
 
 function beyondTheBoards(drives: readonly DriveReport[]): Problem[] {

@@ -72,6 +72,20 @@ test("card check gives every problem with its remedy", () => {
   );
 });
 
+test("card check gives a disc's own size, and names the archives in its folder", async () => {
+  const folder = folderOf({ "busfree.ini": "System=DOS" });
+  mkdirSync(join(folder, "CD7"));
+  writeFileSync(join(folder, "CD7/a.cue"), 'FILE "a.bin" BINARY\nTRACK 01 MODE1/2352\nINDEX 01 00:00:00\n');
+  writeFileSync(join(folder, "CD7/a.bin"), new Uint8Array(20 * 2352));
+  writeFileSync(join(folder, "CD7/b.7z"), "");
+  const { drives, problems } = await checkCard(folder);
+  assert.equal(drives[0].bytes, 20 * 2048);
+  assertProblems(
+    problems.map(({ problem }) => problem),
+    /^CD7\/b\.7z is skipped/,
+  );
+});
+
 test("card check finds heavy fragmentation in a card image, and writes nothing", needs("filesystems"), async () => {
   const card = TestCard.make("exfat", { megabytes: 8, clusterBytes: 4096 })
     .add("HD0.img", new Uint8Array(100 * 4096), { runClusters: 1 })

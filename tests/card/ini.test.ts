@@ -179,6 +179,10 @@ test("each mistake is named with its line, and the rest of the file holds", asyn
   assert.deepEqual(drives[0].settings, { Version: "1.2.", Serial: "7" });
 });
 
+test("a network adapter is refused", async () => {
+  assertProblems((await bootIni("Type=6")).problems, /HD0\.img is not at ID 0: its Type is not supported/, /no image/);
+});
+
 test("two drives cannot be given one ID, unless one has SCAM", async () => {
   const { places, problems } = await bootIni("[SCSI0]\nID=2", images("HD2.img"));
   assert.deepEqual(places, ["2:0 HD0.img"]);

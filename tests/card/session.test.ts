@@ -11,7 +11,7 @@ import { contentOf } from "../../host-sim/storage/memory-medium.js";
 import { WatchedMedium } from "../../host-sim/storage/watched-medium.js";
 import { FORMATS, TestCard } from "../support/cards.js";
 import { needs } from "../support/packages.js";
-import { blank, boot, capacity, cardOf, images, send, verdict } from "./boot.js";
+import { assertProblems, blank, boot, capacity, cardOf, images, send, verdict } from "./boot.js";
 
 const READ = [0x08, 0, 0, 0, 1, 0];
 
@@ -83,6 +83,22 @@ test("a write that comes straight after a change of card does not reach the new 
   sim.changeCard(cardOf({ "HD0.img": other }));
   assert.equal(verdict(sim, 0, [0x0a, 0, 0, 0, 1, 0], { dataOut: new Uint8Array(512).fill(1) }), "6/28/0");
   assert.deepEqual(contentOf(other), new Uint8Array(512));
+});
+
+test("what was logged before there was a card goes onto the first one only", async () => {
+  const { sim } = await boot({ image: blank() });
+  const cards = [cardOf(images("HD0.img")), cardOf(images("HD1.img")), cardOf(images("HD2.img"))];
+  cards.forEach((card, i) => (sim.changeCard(card), sim.wait(i === 1 ? MILLISECOND : SECOND)));
+  assert.match(logOn(cards[0])!, /^error: .*file system/);
+  assert.match(logOn(cards[2])!, /^ID 2: /);
+});
+
+test("a folder that cannot be read is named", async () => {
+  const card = cardOf(images("HD0.img"));
+  card.files.list = () => {
+    throw errnoError("EIO", "bad sector");
+  };
+  assertProblems((await boot(card)).problems, /folder \/ cannot be read/, /no image/);
 });
 
 test("cards can be changed without end", async () => {
