@@ -71,7 +71,7 @@ describe("a sheet can", () => {
   it("name a file that was renamed along with it", async () => {
     const drive = await CdDrive.withFiles({ "CD5.cue": SHEET.split('FILE "music')[0], "CD5.bin": DATA });
     assert.deepEqual(drive.readCd(0, 10).data, DATA);
-    assert.deepEqual(drive.complaints, ["warning: CD5.cue line 3: the file is not there; trying CD5.bin"]);
+    assert.ok(drive.sim.log.includes("note: CD5.cue line 3: the file is not there; trying CD5.bin"));
   });
 
   it("mix sector sizes in a file, and add gaps that it does not hold", async () => {

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import fc from "fast-check";
+import { errnoError } from "../../host-sim/storage/errno.js";
 import { contentOf, MemoryMedium } from "../../host-sim/storage/memory-medium.js";
 import { WatchedMedium } from "../../host-sim/storage/watched-medium.js";
 import { FORMATS, TestCard } from "../support/cards.js";
@@ -142,3 +143,28 @@ describe("a power cut at each write leaves all acknowledged records, and no torn
     });
   }
 });
+
+it(
+  "a card error at each write of a fixed WRITE leaves the records that the residue counts",
+  needs("filesystems"),
+  async () => {
+    const card = TestCard.make("fat16", { megabytes: 8, clusterBytes: 1024 }).add("TP5_3001.tap", record(noise(9)));
+    const base = MemoryMedium.from(contentOf(card.add("busfree.ini", "[SCSI]\nEnableUnitAttention=0\n").medium()));
+    const records = Array.from({ length: 8 }, (_, i) => noise(3001, i));
+    for (let failing = 0, answer; answer !== GOOD; failing++) {
+      const image = new WatchedMedium(MemoryMedium.over(base));
+      const tape = await TapeDrive.onCard({ image });
+      let writes = 0;
+      tape.space(Space.End);
+      image.watch = ({ kind }) => {
+        if (kind === "write" && writes++ === failing) throw errnoError("EIO", "bad card");
+      };
+      answer = tape.write(Buffer.concat(records), 8);
+      image.watch = () => {};
+      assert.match(answer, failing ? /^(good|3\/0c\/00 \d)$/ : /^3/);
+      assert.equal(tape.writeMarks(1), GOOD);
+      const kept = records.slice(0, 8 - Number(answer.split(" ")[1] ?? 0));
+      assert.deepEqual((await TapeDrive.onCard({ image })).readAll().objects, [noise(9), ...kept, MARK]);
+    }
+  },
+);

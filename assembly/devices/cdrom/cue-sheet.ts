@@ -1,5 +1,6 @@
 import { lineReader } from "../../storage/line-reader";
 import { File } from "../../storage/volume";
+import { Bytes } from "../../support/bytes";
 import { MAX_CD_FILES, MAX_CD_TRACKS, MAX_CUE_BYTES } from "../../support/limits";
 import { log } from "../../support/log";
 import { Text } from "../../support/text";
@@ -8,18 +9,24 @@ import { openCueFile, Opened } from "./cue-file";
 import { CueLayout, LayoutError } from "./cue-layout";
 import { CueLine, NOT_VALID } from "./cue-line";
 import { TrackFile } from "./track-file";
-import { CATALOG_BYTES, ISRC_BYTES, TRACK_FORMATS, TrackTable } from "./track-table";
+import { TRACK_FORMATS, TrackTable } from "./track-table";
 
-/** CD-Text, which the drive does not have. */
+/** CD-Text, which the drive does not have, and the codes, which it looks up when asked. */
 // prettier-ignore
 const IGNORED: StaticArray<string> = [
   "TITLE", "PERFORMER", "SONGWRITER", "COMPOSER", "ARRANGER", "MESSAGE", "GENRE", "DISC_ID", "UPC_EAN",
-  "CDTEXTFILE",
+  "CDTEXTFILE", "CATALOG", "ISRC",
 ];
+const TRACK_KEYWORDS: StaticArray<string> = ["INDEX", "FLAGS", "PREGAP", "POSTGAP"];
 /** By their bits in TrackFlag. */
 const FLAG_NAMES: StaticArray<string> = ["PRE", "DCP", "DATA", "4CH"];
 const LAST_INDEX: i32 = 99;
 const NO_INDEX: i32 = -1;
+const CATALOG_BYTES: i32 = 13;
+const ISRC_BYTES: i32 = 12;
+
+/** As the track of a code: the catalogue number. */
+export const WHOLE_DISC: i32 = -1;
 
 /** By Opened, from NoName on. */
 const FILE_PROBLEMS: StaticArray<string> = [
@@ -41,7 +48,7 @@ const LAYOUT_PROBLEMS: StaticArray<string> = [
 const line = new CueLine();
 const layout = new CueLayout();
 
-/** Reads the sheet of a disc. It keeps no file names, for want of memory: `openFile` looks one up again. */
+/** Reads the sheet of a disc. For want of memory it keeps no file names or codes, but looks them up again. */
 @final
 export class CueSheet {
   /** Of the newest track. */
@@ -81,25 +88,37 @@ export class CueSheet {
     return false;
   }
 
+  /** Copies a track's ISRC, or the catalogue number. False if the sheet has none of the right length. */
+  findCode(track: i32, out: Bytes, at: i32): bool {
+    const length = track == WHOLE_DISC ? CATALOG_BYTES : ISRC_BYTES;
+    lineReader.open(this.file, MAX_CUE_BYTES);
+    for (let seen = WHOLE_DISC; seen <= track && lineReader.next(line.text);) {
+      line.firstWord();
+      if (line.wordIs("TRACK")) seen++;
+      if (seen != track || !line.wordIs(track == WHOLE_DISC ? "CATALOG" : "ISRC")) continue;
+      if (!line.nextWord() || line.wordLength != length) return false;
+      out.copyFrom(at, line.text.bytes, line.from, length);
+      return true;
+    }
+    return false;
+  }
+
   private obey(): bool {
     if (line.wordStarts(";") || line.wordStarts("//") || line.wordStarts("#")) return true;
     if (line.wordIs("REM")) return this.remark();
     if (line.wordAmong(IGNORED) >= 0) return true;
     if (line.text.overflowed) return this.refuse("the line is too long");
-    if (line.wordIs("CATALOG")) return this.keepCode(0, CATALOG_BYTES);
     if (line.wordIs("FILE")) return this.nextFile();
     if (line.wordIs("TRACK")) return this.nextTrack();
-    if (this.table.tracks == 0) return this.refuse("FILE or TRACK should come here");
+    if (line.wordAmong(TRACK_KEYWORDS) < 0) return this.refuse("no such keyword");
+    if (this.table.tracks == 0) return this.refuse("TRACK must come first");
     if (line.wordIs("INDEX")) return this.nextIndex();
-    if (line.wordIs("PREGAP") || line.wordIs("POSTGAP")) return this.gap(line.wordIs("PREGAP"));
-    if (line.wordIs("FLAGS")) return this.flags();
-    if (line.wordIs("ISRC")) return this.keepCode(this.table.isrcAt(this.table.tracks - 1), ISRC_BYTES);
-    return this.refuse("no such keyword");
+    return line.wordIs("FLAGS") ? this.flags() : this.gap(line.wordIs("PREGAP"));
   }
 
   private remark(): bool {
     if (line.nextWord() && line.wordIs("SESSION") && line.nextNumber() == 2) {
-      log.write(this.cite(log.warning(), lineReader.lineNumber).add("all sessions are shown as one"));
+      log.write(this.cite(log.note(), lineReader.lineNumber).add("all sessions are shown as one"));
     }
     return true;
   }
@@ -114,7 +133,7 @@ export class CueSheet {
     if (opened >= Opened.NoName) return this.refuse(FILE_PROBLEMS[opened - Opened.NoName]);
     if (opened == Opened.Namesake) {
       this.renamedAt = lineReader.lineNumber;
-      log.write(this.cite(log.warning(), this.renamedAt).add("the file is not there; trying ").addText(PATH));
+      log.write(this.cite(log.note(), this.renamedAt).add("the file is not there; trying ").addText(PATH));
     }
     return this.accept(layout.nextFile(this.sectors.size as u32));
   }
@@ -164,12 +183,6 @@ export class CueSheet {
       const bit = line.wordAmong(FLAG_NAMES);
       if (bit >= 0 && !line.wordIs("DATA")) this.table.addFlag(1 << bit);
     }
-    return true;
-  }
-
-  /** Rippers write what they find, so a code of the wrong length is left out and the disc is kept. */
-  private keepCode(at: i32, length: i32): bool {
-    if (line.nextWord() && line.wordLength == length) this.table.codes.copyFrom(at, line.text.bytes, line.from, length);
     return true;
   }
 

@@ -34,7 +34,7 @@ export class Disc extends Medium {
   head: u32 = 0;
   private path: Text = new Text(MAX_PATH_BYTES);
   private sectors: TrackFile;
-  private sheet!: CueSheet;
+  readonly sheet!: CueSheet;
   /** Which file `sectors` has open. */
   private opened: u32 = NO_FILE;
 

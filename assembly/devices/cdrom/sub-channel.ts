@@ -2,8 +2,9 @@
 import { Bytes } from "../../support/bytes";
 import { Task } from "../../target/task";
 import { cdRomOf, WANTS_MSF } from "./cd-rom";
+import { WHOLE_DISC } from "./cue-sheet";
 import { FIRST_FRAME, SUBCHANNEL_BYTES, toBcd, toMsf } from "./sector";
-import { CATALOG_BYTES, ISRC_BYTES, TrackTable } from "./track-table";
+import { TrackTable } from "./track-table";
 
 const enum Format {
   /** SCSI-2 only: the three others in one. */
@@ -48,13 +49,13 @@ export function readSubChannel(task: Task): void {
 
 function writeData(task: Task, table: TrackTable, format: Format, out: Bytes): i32 {
   out[HEADER_BYTES] = format;
-  if (format == Format.Catalog) return writeCode(table, 0, CATALOG_BYTES, out, 8);
+  if (format == Format.Catalog) return writeCode(task, WHOLE_DISC, out, 8);
   if (format == Format.Isrc) {
     const track = (task.cdb[6] - table.firstNumber) as i32;
     if (track >= 0 && track < table.tracks) {
       out[5] = (ADR_ISRC << 4) | table.flags[track];
       out[6] = task.cdb[6];
-      return writeCode(table, table.isrcAt(track), ISRC_BYTES, out, 8);
+      return writeCode(task, track, out, 8);
     }
   }
   if (format > Format.Position) {
@@ -63,7 +64,7 @@ function writeData(task: Task, table: TrackTable, format: Format, out: Bytes): i
   }
   const track = writePosition(task, table, out);
   if (format == Format.Position) return POSITION_END;
-  return writeCode(table, table.isrcAt(track), ISRC_BYTES, out, writeCode(table, 0, CATALOG_BYTES, out, POSITION_END));
+  return writeCode(task, track, out, writeCode(task, WHOLE_DISC, out, POSITION_END));
 }
 
 /** Gives the track that the head is in. */
@@ -80,9 +81,8 @@ function writePosition(task: Task, table: TrackTable, out: Bytes): i32 {
   return track;
 }
 
-function writeCode(table: TrackTable, from: i32, length: i32, out: Bytes, at: i32): i32 {
-  out[at] = table.codes[from] ? CODE_VALID : 0;
-  out.copyFrom(at + 1, table.codes, from, length);
+function writeCode(task: Task, track: i32, out: Bytes, at: i32): i32 {
+  if (cdRomOf(task).disc.sheet.findCode(track, out, at + 1)) out[at] = CODE_VALID;
   return at + CODE_BYTES;
 }
 

@@ -1,4 +1,3 @@
-import { Bytes } from "../../support/bytes";
 import { MAX_CD_EXTENTS, MAX_CD_TRACKS } from "../../support/limits";
 import { At, RAW_SECTOR_BYTES, SUBCHANNEL_BYTES, TrackMode, USER_BYTES } from "./sector";
 
@@ -41,8 +40,6 @@ export const enum TrackFlag {
   FourChannels = 8,
 }
 
-export const CATALOG_BYTES: i32 = 13;
-export const ISRC_BYTES: i32 = 12;
 /** As an extent's file: a gap that no file holds. Files count from 1. */
 export const NO_FILE: u32 = 0;
 /** Keeps the address of the smallest logical block within 32 bits. */
@@ -58,8 +55,6 @@ export class TrackTable {
   readonly starts: StaticArray<u32> = new StaticArray<u32>(MAX_CD_TRACKS);
   readonly flags: StaticArray<u8> = new StaticArray<u8>(MAX_CD_TRACKS);
   private formats: StaticArray<u8> = new StaticArray<u8>(MAX_CD_TRACKS);
-  /** The catalogue number, then each track's ISRC, in ASCII. One that is not given starts with 0. */
-  readonly codes: Bytes = Bytes.allocate(CATALOG_BYTES + MAX_CD_TRACKS * ISRC_BYTES);
 
   private extents: i32 = 0;
   private extentStarts: StaticArray<u32> = new StaticArray<u32>(MAX_CD_EXTENTS + 1);
@@ -78,7 +73,6 @@ export class TrackTable {
   clear(): void {
     this.tracks = this.extents = 0;
     this.firstNumber = 1;
-    this.codes.fill(0, this.codes.length);
   }
 
   dropSectors(): void {
@@ -114,10 +108,6 @@ export class TrackTable {
 
   format(track: i32): TrackFormat {
     return TRACK_FORMATS[this.formats[track]];
-  }
-
-  isrcAt(track: i32): i32 {
-    return CATALOG_BYTES + track * ISRC_BYTES;
   }
 
   /** `lba` is before the lead-out. */

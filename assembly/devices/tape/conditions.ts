@@ -1,4 +1,5 @@
 // What a tape reports when it stops short.
+import { port } from "../../ports";
 import { Io } from "../../ports/port";
 import { Sense, SenseData, SenseFlag } from "../../target/sense";
 import { Task } from "../../target/task";
@@ -20,6 +21,7 @@ export function failAt(task: Task, found: Found): SenseData {
   if (found == Found.EndOfData) {
     return task.fail(TapeSense.EndOfData).withFlags(tape.pastEarlyWarning ? SenseFlag.EndOfMedium : 0);
   }
+  if (port.resetPending()) return task.fail(Sense.CommandAborted);
   return tape.failIo(task, tape.images.volume.present() ? Io.Failed : Io.NoCard, false);
 }
 

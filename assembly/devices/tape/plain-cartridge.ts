@@ -15,8 +15,6 @@ export class PlainCartridge extends Cartridge {
   private files: u32 = 0;
   /** Which of them `file` has open. */
   private opened: u32 = 0;
-  /** Of the file that the head is in. */
-  private firstBlock: u32 = 0;
 
   constructor(
     private images: ImageSet,
@@ -29,7 +27,6 @@ export class PlainCartridge extends Cartridge {
     for (this.files = 0; this.images.pathAt(this.files, PATH); this.files++) {
       if (isSimhImage(PATH)) return refuseImage(PATH, "is a whole tape, and cannot be one file of another");
     }
-    this.firstBlock = 0;
     return this.select(0);
   }
 
@@ -45,23 +42,24 @@ export class PlainCartridge extends Cartridge {
 
   pass(found: Found): void {
     const position = this.position;
-    if (found == Found.Filemark) this.enterFile(position.block + 1, position.file + 1);
+    if (found == Found.Filemark) position.set(position.block + 1, position.file + 1, 0);
     else position.set(position.block + 1, position.file, position.offset + this.recordLength);
   }
 
   seek(block: u32, file: u32): Found {
     const position = this.position;
-    this.enterFile(this.firstBlock, position.file);
+    position.set(position.block - this.recordsIn(position.offset), position.file, 0);
     while (position.block > block || position.file > file) {
       if (!this.select(position.file - 1)) return Found.CardError;
-      this.enterFile(position.block - this.records - 1, position.file - 1);
+      position.set(position.block - this.recordsIn(this.file.size) - 1, position.file - 1, 0);
     }
     while (position.isShortOf(block, file)) {
       const found = this.peek();
       if (found >= Found.EndOfData) return found;
-      const records = block - position.block;
-      if (records > this.records) this.enterFile(position.block + this.records + 1, position.file + 1);
-      else position.set(block, position.file, min((records as u64) * this.onlyLength, this.file.size));
+      const wanted = block - position.block;
+      const records = this.recordsIn(this.file.size);
+      if (wanted > records) position.set(position.block + records + 1, position.file + 1, 0);
+      else position.set(block, position.file, min((wanted as u64) * this.onlyLength, this.file.size));
     }
     return Found.Goal;
   }
@@ -103,13 +101,8 @@ export class PlainCartridge extends Cartridge {
     return this.files == 1 && this.file.size == 0;
   }
 
-  private get records(): u32 {
-    return ((this.file.size + this.onlyLength - 1) / this.onlyLength) as u32;
-  }
-
-  private enterFile(firstBlock: u32, file: u32): void {
-    this.firstBlock = firstBlock;
-    this.position.set(firstBlock, file, 0);
+  private recordsIn(bytes: u64): u32 {
+    return ((bytes + this.onlyLength - 1) / this.onlyLength) as u32;
   }
 
   private select(index: u32): bool {

@@ -14,7 +14,7 @@ const part = new Bytes();
 export function read(task: Task): void {
   const tape = tapeOf(task);
   const transfer = tape.transfer;
-  const moves = transfer.begin(task, tape.blockLength, tape.cartridge.position.block);
+  const moves = transfer.begin(task, tape.blockLength, tape.cartridge.position);
   if (transfer.fixed && task.cdb[1] & SUPPRESS_INCORRECT_LENGTH) return task.refuseCdb(1, 1);
   if (!moves || !enterRecord(task, tape)) return;
 
@@ -70,5 +70,5 @@ function produce(task: Task, chunk: Bytes): i32 {
 /** The drive reads ahead of the bus, so the host could not tell where a broken READ left it. It can just try again. */
 function returnIfInterrupted(task: Task): void {
   const tape = tapeOf(task);
-  if (task.interrupted) tape.cartridge.locate(tape.transfer.firstBlock);
+  if (task.interrupted) tape.cartridge.position.copyFrom(tape.transfer.start);
 }

@@ -98,7 +98,7 @@ export class SimhCartridge extends Cartridge {
     while (count > 0) {
       const marks = min<u32>(count, SCRATCH.length / WORD_BYTES);
       view.pointAt(SCRATCH, 0, marks * WORD_BYTES).fill(0, view.length);
-      const io = this.append(view);
+      const io = port.resetPending() ? Io.Failed : this.append(view);
       if (io != Io.Ok) return io;
       this.advance(marks, marks, this.file.size);
       count -= marks;

@@ -1,4 +1,5 @@
 import { Task } from "../../target/task";
+import { Position } from "./position";
 
 const FIXED: u32 = 0x01;
 
@@ -17,7 +18,8 @@ export class Transfer {
   /** Within the present record. */
   at: u32 = 0;
   end: u32 = 0;
-  firstBlock: u32 = 0;
+  /** Where the command found the tape. WRITE FILEMARKS keeps its own here too. */
+  readonly start: Position = new Position();
 
   /** In the units of the CDB: blocks if they are fixed, else bytes. */
   get residue(): u32 {
@@ -25,13 +27,13 @@ export class Transfer {
   }
 
   /** False if there is nothing to move, or the task has failed. */
-  begin(task: Task, blockLength: u32, block: u32): bool {
+  begin(task: Task, blockLength: u32, position: Position): bool {
     const count = task.cdb.be24(2);
     this.fixed = (task.cdb[1] & FIXED) != 0;
     this.records = this.fixed ? count : 1;
     this.recordLength = this.fixed ? blockLength : count;
     this.moved = this.at = this.end = 0;
-    this.firstBlock = block;
+    this.start.copyFrom(position);
     if (this.fixed && blockLength == 0) task.refuseCdb(1, 0);
     return count > 0 && !task.failed;
   }

@@ -4,7 +4,6 @@ import { Bytes } from "../../support/bytes";
 import { Counter } from "../../target/log-pages";
 import { Sense } from "../../target/sense";
 import { Task } from "../../target/task";
-import { Cartridge } from "./cartridge";
 import { failWrite, warnNearEnd } from "./conditions";
 import { Tape, tapeOf } from "./tape";
 import { GRANULE_BYTES } from "./transfer";
@@ -17,7 +16,7 @@ export function write(task: Task): void {
   const tape = tapeOf(task);
   const transfer = tape.transfer;
   const cartridge = tape.cartridge;
-  if (!transfer.begin(task, tape.blockLength, cartridge.position.block)) return;
+  if (!transfer.begin(task, tape.blockLength, cartridge.position)) return;
   if (cartridge.onlyLength && transfer.recordLength != cartridge.onlyLength) return task.refuseCdb(2);
 
   const records = min<u64>(transfer.records, cartridge.roomForRecords(transfer.recordLength, tape.capacity));
@@ -59,20 +58,21 @@ function finishWrite(task: Task): void {
   const tape = tapeOf(task);
   const transfer = tape.transfer;
   const began = transfer.end > 0;
-  if (began && !settle(task, tape.cartridge, transfer.at > 0, transfer.firstBlock)) transfer.moved = 0;
+  if (began && !settle(task, tape, transfer.at > 0)) transfer.moved = 0;
 
   if (!task.failed && transfer.residue > 0) failWrite(task, Io.Full);
   if (task.failed) task.sense.withInformation(transfer.residue);
   else warnNearEnd(task);
 }
 
-/** Commits what is whole and drops what is `torn`. If the card refuses, all from `firstBlock` on is taken back. */
-function settle(task: Task, cartridge: Cartridge, torn: bool, firstBlock: u32): bool {
+/** Commits what is whole and drops what is `torn`. If the card refuses, all that the command wrote is taken back. */
+function settle(task: Task, tape: Tape, torn: bool): bool {
+  const cartridge = tape.cartridge;
   const io = torn ? cartridge.erase() : cartridge.file.commit();
   if (io == Io.Ok) return true;
   failWrite(task, io);
-  cartridge.locate(firstBlock);
-  if (cartridge.position.block == firstBlock) cartridge.erase();
+  cartridge.position.copyFrom(tape.transfer.start);
+  cartridge.erase();
   return false;
 }
 
@@ -87,16 +87,17 @@ export function writeFilemarks(task: Task): void {
 
 function addFilemarks(task: Task, tape: Tape, count: u32): void {
   const cartridge = tape.cartridge;
-  const firstBlock = cartridge.position.block;
+  const start = tape.transfer.start;
+  start.copyFrom(cartridge.position);
   const marks = min<u64>(count, cartridge.roomForFilemarks(tape.capacity)) as u32;
   if (marks > 0) {
     let io = cartridge.beginWriting();
     if (io == Io.Ok) io = cartridge.writeFilemarks(marks);
     if (io != Io.Ok) failWrite(task, io);
-    settle(task, cartridge, io != Io.Ok, firstBlock);
+    settle(task, tape, io != Io.Ok);
   }
   if (!task.failed && marks < count) failWrite(task, Io.Full);
-  if (task.failed) task.sense.withInformation(count - (cartridge.position.block - firstBlock));
+  if (task.failed) task.sense.withInformation(count - (cartridge.position.block - start.block));
 }
 
 /** Short or long, it ends the tape here. */
