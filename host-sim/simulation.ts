@@ -4,7 +4,7 @@ import { Cable } from "./bus/cable.js";
 import { allOf, type BusObserver } from "./bus/observer.js";
 import { pause, type Procedure, Process } from "./bus/process.js";
 import type { Ability, Engine } from "./engines/engine.js";
-import { InputError } from "./errors.js";
+import { FailureError, InputError } from "./errors.js";
 import { Initiators } from "./initiator/initiators.js";
 import { type Latencies, TYPICAL } from "./initiator/timing.js";
 import type { Card } from "./storage/card.js";
@@ -32,6 +32,7 @@ export class Simulation {
   private running = false;
   /** Why the engine cannot go on: what unwound it left the firmware half way through something. */
   private stopped: string | undefined = undefined;
+  private failed = false;
   private closed = false;
 
   private constructor(
@@ -111,6 +112,7 @@ export class Simulation {
       }
     } catch (error) {
       this.stopped = error instanceof Error ? error.message : String(error);
+      this.failed = error instanceof FailureError;
       throw error;
     } finally {
       this.running = false;
@@ -142,6 +144,9 @@ export class Simulation {
     try {
       this.engine.close();
       this.cable.finish();
+    } catch (error) {
+      // What follows from a failure must not hide it.
+      if (!(this.failed && error instanceof FailureError)) throw error;
     } finally {
       this.rig.release?.();
     }

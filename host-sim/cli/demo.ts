@@ -68,7 +68,7 @@ function scenesFor(drive: Drive, { mode }: Required<Pick<BusFlags, "mode">>): Sc
 
   return [
     {
-      title: "Probe: initiator 7 asks ID 0 what it is",
+      title: "Probe: ask the drive what it is",
       play() {
         const { data } = drive.demand(INQUIRY);
         if (data[0] === DeviceType.Tape || data[0] === DeviceType.CdRom)
@@ -92,16 +92,15 @@ function scenesFor(drive: Drive, { mode }: Required<Pick<BusFlags, "mode">>): Sc
     {
       title: "A parity error in the command: the drive asks for it again",
       play() {
-        const fault = drive.host.inject({ kind: "corrupt", phase: "COMMAND", after: 1 });
-        const result = readBack();
-        fault.cancel();
-        return result;
+        if (drive.agreement.informationUnits) return "left out: information units have no COMMAND phase";
+        drive.host.inject({ kind: "corrupt", phase: "COMMAND", after: 1 });
+        return readBack();
       },
     },
     {
       title: "A parity error in the data: the drive refuses the block",
       play() {
-        drive.host.inject({ kind: "corrupt", phase: drive.host.agreementWith(0).dt ? "DT-OUT" : "DATA-OUT", after: 3 });
+        drive.host.inject({ kind: "corrupt", phase: drive.agreement.dt ? "DT-OUT" : "DATA-OUT", after: 100 });
         return mustBe(Status.CheckCondition, write(block.map(() => 0xee)));
       },
     },

@@ -5,6 +5,7 @@ import { type Command as ScsiCommand, type Outcome, type Result, Status } from "
 import type { HostAdapter } from "../adapter/host-adapter.js";
 import { type Mode, MODES } from "../adapter/negotiator.js";
 import type { BusObserver } from "../bus/observer.js";
+import { readBootLog } from "../card/boot-report.js";
 import type { DriveSpec } from "../card/drive-card.js";
 import { describeCdb, describeSense, describeStatus, parseSense } from "../decode/index.js";
 import { FailureError } from "../errors.js";
@@ -23,7 +24,6 @@ export interface BusFlags extends DriveFlags, EngineFlags, RecordingFlags {
 }
 
 export const SenseKey = { NoSense: 0x0, NotReady: 0x2, UnitAttention: 0x6, BlankCheck: 0x8 } as const;
-export const TARGET = 0;
 
 const TEST_UNIT_READY = [0x00, 0, 0, 0, 0, 0];
 const START_UNIT = [0x1b, 0, 0, 0, 0x01, 0];
@@ -62,7 +62,7 @@ export interface Bench extends Pick<DriveSpec<string>, "image" | "blocks" | "rea
 /** Boots the drive, runs `action`, and closes the drive and the recordings whatever comes of it. */
 export function withDrive<T>(bench: Bench, flags: BusFlags, action: (drive: Drive) => T | Promise<T>): Promise<T> {
   const { name, otherFiles = [], observers, ...medium } = bench;
-  const spec = { id: TARGET, profile: flags.profile ?? DEFAULT_PROFILE, settings: flags.set, ...medium };
+  const spec = { id: 0, profile: flags.profile ?? DEFAULT_PROFILE, settings: flags.set, ...medium };
   const setup = { ...emptySetup(), drives: [{ ...spec, image: spec.image && resolve(spec.image) }] };
   return withRecording(flags, [medium.image, ...otherFiles], async (recording) => {
     const options = recording.add(name, setup, { ...runOptionsOf(flags), observers });
@@ -77,13 +77,16 @@ export function withDrive<T>(bench: Bench, flags: BusFlags, action: (drive: Driv
 
 export class Drive {
   readonly host: HostAdapter;
+  private readonly target: number;
 
   constructor(readonly simulation: Simulation) {
-    this.host = simulation.host();
+    // A setting may have moved the drive, even to the initiator's usual ID.
+    this.target = readBootLog(simulation.log).drives[0]?.id ?? 0;
+    this.host = simulation.host(this.target === 7 ? 6 : 7);
   }
 
   send(cdb: ArrayLike<number>, rest: Partial<ScsiCommand> = {}): Result {
-    return this.host.command({ target: TARGET, cdb, ...rest });
+    return this.host.command({ target: this.target, cdb, ...rest });
   }
 
   /** Throws unless the status is GOOD. */
@@ -94,7 +97,11 @@ export class Drive {
   }
 
   negotiate(mode: Mode): Agreement {
-    return this.host.negotiate(TARGET, mode);
+    return this.host.negotiate(this.target, mode);
+  }
+
+  get agreement(): Agreement {
+    return this.host.agreementWith(this.target);
   }
 
   /** Takes its unit attentions, starts its motor, and waits for it. */

@@ -7,7 +7,7 @@ import { SECOND } from "../initiator/timing.js";
 import type { Medium } from "../storage/card.js";
 import { fileError } from "../storage/file-error.js";
 import { FileMedium } from "../storage/file-medium.js";
-import { type BusFlags, describeAgreement, type Drive, TARGET, withBusOptions, withDrive } from "./drive.js";
+import { type BusFlags, describeAgreement, type Drive, withBusOptions, withDrive } from "./drive.js";
 import { printJson } from "./options.js";
 import { OutputFile, refuseOverlap } from "./output-file.js";
 import { describeSize, Progress } from "./progress.js";
@@ -148,7 +148,7 @@ async function carryOut(drive: Drive, command: Summary["command"], flags: Flags,
     progress.stop();
     for (const signal of STOP_SIGNALS) process.off(signal, interrupt);
   }
-  const transfers = describeAgreement(drive.host.agreementWith(TARGET));
+  const transfers = describeAgreement(drive.agreement);
   return { command, bytes, ...geometry, transfers, simulatedSeconds: (drive.simulation.now - started) / SECOND };
 }
 

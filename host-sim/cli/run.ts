@@ -58,6 +58,11 @@ function chosenCases(files: readonly string[], flags: Flags): Case[] {
   if (!cases.length) throw new InputError(`no case has "${flags.case}" in its name`);
   return cases.map((each) => {
     const { setup } = each;
+    if (setup.card && (flags.set || flags.profile)) {
+      throw new InputError(
+        `${each.file}:${each.line}: this case boots from a card, so --set and --profile do not apply`,
+      );
+    }
     const drives = setup.drives.map((drive) => ({
       ...drive,
       profile: flags.profile ?? drive.profile,

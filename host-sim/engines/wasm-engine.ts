@@ -1,5 +1,6 @@
 // The simulator's build of the firmware as an engine, on any Wasm runtime.
 import type { Cable } from "../bus/cable.js";
+import { FailureError } from "../errors.js";
 import type { Card } from "../storage/card.js";
 import type { Ability, Engine, EngineOptions } from "./engine.js";
 import { RegisterMap } from "./register-map.js";
@@ -48,8 +49,21 @@ export function nativeRuntime(module: WebAssembly.Module): Runtime {
     const { exports } = await WebAssembly.instantiate(module, { mmio });
     return {
       memory: new Uint8Array((exports.memory as WebAssembly.Memory).buffer),
-      boot: exports.boot as () => void,
-      poll: exports.poll as () => void,
+      boot: reportingTraps(exports.boot as () => void),
+      poll: reportingTraps(exports.poll as () => void),
     };
+  };
+}
+
+/** A trap is a failed check of the firmware. The build with assertions has the names of its functions. */
+function reportingTraps(entry: () => void): () => void {
+  return () => {
+    try {
+      entry();
+    } catch (error) {
+      if (!(error instanceof WebAssembly.RuntimeError)) throw error;
+      const callers = [...(error.stack ?? "").matchAll(/at (\S+) \(wasm:/g)].map(([, name]) => `, in ${name}`);
+      throw new FailureError(`the firmware trapped: ${error.message}${callers.join("")}`, { cause: error });
+    }
   };
 }
