@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { readCdb, writeCdb } from "../../host-sim/adapter/cdb.js";
 import type { Command, Result } from "../../host-sim/adapter/command.js";
 import type { Simulation } from "../../host-sim/simulation.js";
 
@@ -8,8 +9,9 @@ const be = (bytes: number, value: number) =>
 /** Commands for a disk of 512-byte blocks, and for a tape of variable records. */
 export const cdb = {
   testUnitReady: [0x00, 0, 0, 0, 0, 0],
-  read: (block: number, blocks: number) => [0x28, 0, ...be(4, block), 0, ...be(2, blocks), 0],
-  write: (block: number, blocks: number, flags = 0) => [0x2a, flags, ...be(4, block), 0, ...be(2, blocks), 0],
+  read: readCdb,
+  write: writeCdb,
+  writeWithFua: [0x2a, 0x08, 0, 0, 0, 0, 0, 0, 1, 0],
   synchronizeCache: [0x35, 0, 0, 0, 0, 0, 0, 0, 0, 0],
   saveModePages: (length: number) => [0x15, 0x11, 0, 0, length, 0],
   savedModePage: (page: number) => [0x1a, 0x08, 0xc0 | page, 0, 0xff, 0],

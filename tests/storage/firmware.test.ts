@@ -12,7 +12,6 @@ import { cdb, good, ready, verdict } from "./commands.js";
 import { addFragmented, assertBytes, noise } from "./data.js";
 
 const SECOND = 1e9;
-const FUA = 0x08;
 
 for (const format of FORMATS) {
   describe(`a ${format} card`, needs("filesystems"), () => {
@@ -69,7 +68,7 @@ describe("an image of the host", () => {
     const simulation = await boot(({ kind }) => kinds.push(kind));
     const accessesOf = (command: number[]) => (good(simulation, 0, command, { dataOut: noise(512) }), kinds.splice(0));
     assert.deepEqual(accessesOf(cdb.write(0, 1)), ["write"]);
-    assert.deepEqual(accessesOf(cdb.write(0, 1, FUA)), ["write", "sync"]);
+    assert.deepEqual(accessesOf(cdb.writeWithFua), ["write", "sync"]);
     assert.deepEqual(accessesOf(cdb.synchronizeCache), ["sync"]);
   });
 

@@ -1,6 +1,7 @@
 // The whole firmware, with the power cut after each sector that it writes.
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
+import type { EngineName } from "../../host-sim/engines/engines.js";
 import { simulate } from "../../host-sim/index.js";
 import type { Simulation } from "../../host-sim/simulation.js";
 import type { Medium } from "../../host-sim/storage/card.js";
@@ -19,7 +20,7 @@ const STEPS = process.env.SOAK ? 8 : 3;
 const ERROR_RECOVERY_PAGE = 1;
 /** In the data of MODE SENSE (6) without a block descriptor. */
 const READ_RETRY_COUNT = 4 + 3;
-const LOG_DELAY = 5e9;
+const LOG_DELAY = 2e8;
 
 const record = (step: number) => noise(701 + 333 * step, step);
 
@@ -73,8 +74,8 @@ const SCENARIOS: Record<string, Scenario> = {
   },
 };
 
-async function boot(image: Medium) {
-  const simulation = await simulate({ card: { image }, checked: true });
+async function boot(image: Medium, engine: EngineName = "v8") {
+  const simulation = await simulate({ card: { image }, engine, checked: engine === "v8" });
   for (const id of [DISK, TAPE]) ready(simulation, id);
   simulation.wait(LOG_DELAY);
   return simulation;
@@ -90,11 +91,18 @@ function assertUnharmed(card: TestCard, where: string) {
   assertBytes(card.read("notes.txt"), BYSTANDER, where);
 }
 
-for (const format of FORMATS) {
-  describe(`a power cut on ${format}`, needs("filesystems"), () => {
+/** The emulated SD card holds writes back as a real one may, so it shows any GOOD that comes too soon. */
+const RIGS: (readonly [Format, EngineName])[] = [
+  ...FORMATS.map((format) => [format, "v8"] as const),
+  ...(process.env.SOAK ? FORMATS : (["exfat"] as const)).map((format) => [format, "rp2040"] as const),
+];
+
+for (const [format, engine] of RIGS) {
+  const packages = engine === "v8" ? needs("filesystems") : needs("filesystems", "board");
+  describe(`a power cut on ${format}, engine ${engine}`, packages, () => {
     it("while the log is created harms nothing", async (test) => {
       const card = cardOf(format);
-      const work = async (image: Medium) => (await boot(image)).close();
+      const work = async (image: Medium) => (await boot(image, engine)).close();
       const cuts = await atEveryPowerCut(card, work, async (image, _, where) => {
         assertUnharmed(card, where);
         assertBytes(good(await boot(image), DISK, cdb.read(0, BLOCKS)), OLD, where);
@@ -107,7 +115,7 @@ for (const format of FORMATS) {
       it(`during ${name} loses nothing that got GOOD`, async (test) => {
         const card = cardOf(format);
         const work = async (image: Medium, done: () => void) => {
-          const simulation = await boot(image);
+          const simulation = await boot(image, engine);
           for (let step = 0; step < STEPS; step++) {
             scenario.step(simulation, step);
             done();
