@@ -9,7 +9,7 @@ import { FileMedium } from "../../host-sim/storage/file-medium.js";
 import { MappedTree } from "../../host-sim/storage/mapped-tree.js";
 import { WatchedMedium } from "../../host-sim/storage/watched-medium.js";
 import { cdb, good, ready } from "../storage/commands.js";
-import { dice, noise } from "../storage/data.js";
+import { dice, noise } from "../support/bytes.js";
 import { Probe } from "../storage/probe/probe.js";
 import { sparseFile, TestCard } from "../support/cards.js";
 import { needs } from "../support/packages.js";

@@ -8,7 +8,7 @@ import { contentOf, MemoryMedium } from "../../host-sim/storage/memory-medium.js
 import { type Access, WatchedMedium } from "../../host-sim/storage/watched-medium.js";
 import { sparseFile, TestCard } from "../support/cards.js";
 import { needs } from "../support/packages.js";
-import { assertBytes, noise } from "./data.js";
+import { assertBytes, noise } from "../support/bytes.js";
 import { Probe } from "./probe/probe.js";
 
 const MIB = 2 ** 20;

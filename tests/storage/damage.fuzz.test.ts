@@ -7,7 +7,8 @@ import { contentOf, MemoryMedium } from "../../host-sim/storage/memory-medium.js
 import { WatchedMedium } from "../../host-sim/storage/watched-medium.js";
 import { type Format, FORMATS, TestCard } from "../support/cards.js";
 import { needs } from "../support/packages.js";
-import { addFragmented, assertBytes, dice, noise } from "./data.js";
+import { assertBytes, dice, noise } from "../support/bytes.js";
+import { addFragmented } from "./fragmented.js";
 import { Probe } from "./probe/probe.js";
 
 const ROUNDS = process.env.SOAK ? 100_000 : 1000;

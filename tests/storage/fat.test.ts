@@ -4,7 +4,8 @@ import { Attribute } from "../../host-sim/storage/exfat/entries.js";
 import { type Access, WatchedMedium } from "../../host-sim/storage/watched-medium.js";
 import { FORMATS, TestCard, tool } from "../support/cards.js";
 import { needs } from "../support/packages.js";
-import { addFragmented, assertBytes, dice, noise } from "./data.js";
+import { assertBytes, dice, noise } from "../support/bytes.js";
+import { addFragmented } from "./fragmented.js";
 import { Probe } from "./probe/probe.js";
 
 const CLUSTER = 1024;

@@ -7,7 +7,7 @@ import { MemoryMedium } from "../../host-sim/storage/memory-medium.js";
 import { WatchedMedium } from "../../host-sim/storage/watched-medium.js";
 import { type Format, FORMATS, TestCard } from "../support/cards.js";
 import { needs } from "../support/packages.js";
-import { assertBytes, noise } from "./data.js";
+import { assertBytes, noise } from "../support/bytes.js";
 import { assertOnlyLostClusters, atEveryPowerCut } from "./power-cuts.js";
 import { Probe } from "./probe/probe.js";
 

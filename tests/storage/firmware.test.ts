@@ -9,7 +9,8 @@ import { type Access, WatchedMedium } from "../../host-sim/storage/watched-mediu
 import { FORMATS, TestCard } from "../support/cards.js";
 import { needs } from "../support/packages.js";
 import { cdb, good, ready, verdict } from "./commands.js";
-import { addFragmented, assertBytes, noise } from "./data.js";
+import { assertBytes, noise } from "../support/bytes.js";
+import { addFragmented } from "./fragmented.js";
 
 const SECOND = 1e9;
 

@@ -22,7 +22,7 @@ import { MappedTree } from "../../host-sim/storage/mapped-tree.js";
 import { contentOf, MemoryMedium } from "../../host-sim/storage/memory-medium.js";
 import { WatchedMedium } from "../../host-sim/storage/watched-medium.js";
 import { scratchPath, sparseFile } from "../support/cards.js";
-import { assertBytes, noise } from "./data.js";
+import { assertBytes, noise } from "../support/bytes.js";
 import { Probe } from "./probe/probe.js";
 
 const IN_USE = { name: "InputError", message: /is in use/ };

@@ -5,7 +5,7 @@ import { FileMedium } from "../../host-sim/storage/file-medium.js";
 import { contentOf, MemoryMedium } from "../../host-sim/storage/memory-medium.js";
 import { FORMATS, sparseFile, TestCard, tool } from "../support/cards.js";
 import { needs } from "../support/packages.js";
-import { assertBytes, noise } from "./data.js";
+import { assertBytes, noise } from "../support/bytes.js";
 import { Probe } from "./probe/probe.js";
 
 const MIB = 2 ** 20;

@@ -8,7 +8,7 @@ import type { Medium } from "../../host-sim/storage/card.js";
 import { type Format, FORMATS, TestCard } from "../support/cards.js";
 import { needs } from "../support/packages.js";
 import { cdb, good, ready } from "./commands.js";
-import { assertBytes, noise } from "./data.js";
+import { assertBytes, noise } from "../support/bytes.js";
 import { assertOnlyLostClusters, atEveryPowerCut } from "./power-cuts.js";
 
 const [DISK, TAPE] = [0, 2];
