@@ -22,7 +22,7 @@ const drives = [{ id: 0, profile: "generic", blocks: 1 << 16, settings: { MaxSyn
 const { sim, host, board } = await rig.bootBoard({ board: name, drives, observers: [watch] });
 const table = new Table({
   head: ["Emulated", "Measured", "Reference", "Goal", ""],
-  style: { head: [], compact: true },
+  style: { head: [], border: [], compact: true },
 });
 
 function row(what: string, rate: number, reference: string, goal: number) {

@@ -13,7 +13,7 @@ export const PACKAGE_GROUPS = {
   },
   browser: { suites: "the viewer", packages: ["chromium"] },
   compiler: { suites: "the wasm3 engine", packages: ["gcc", "libc6-dev"] },
-  reference: { suites: "the benchmark's iSCSI reference", packages: ["tgt"] },
+  reference: { suites: "the benchmarks of iSCSI and wasm3", packages: ["tgt", "libnewlib-arm-none-eabi"] },
 };
 
 export function missingPackages(group) {

@@ -1,7 +1,7 @@
 // What the boot ROM does before the image has control. None of its functions exists here.
 import { hex, Violation } from "../violation.js";
 import type { Core } from "./core.js";
-import { RAM_BASE, RAM_BYTES } from "./memory.js";
+import { RAM_BASE } from "./memory.js";
 
 const LOADER_BYTES = 256;
 const CHECKED_BYTES = LOADER_BYTES - 4;
@@ -25,8 +25,8 @@ export function enterLoader(flash: Uint8Array, ram: Int32Array, core: Core): voi
   if (found !== wanted) {
     throw new Violation(`the boot ROM refuses the image: the loader's checksum is ${hex(found)}, not ${hex(wanted)}`);
   }
-  ram.set(words, (RAM_BYTES - LOADER_BYTES) / 4);
-  core.PC = RAM_BASE + RAM_BYTES - LOADER_BYTES;
+  ram.set(words, ram.length - words.length);
+  core.PC = RAM_BASE + ram.byteLength - LOADER_BYTES;
   core.SP = core.PC;
   core.LR = 0;
 }

@@ -42,17 +42,21 @@ export class DataLines {
 
   /** A rising edge. */
   clock(time: number, lines: number, responding: boolean): void {
-    if (this.sent < this.frame.length) this.send(time);
+    if (this.sent < this.frame.length) this.send();
+    else if (this.isBlock) this.endBlock(time);
     else if (this.received > 0) this.receive(time, lines);
     else this.rest(time, lines, responding);
   }
 
-  private send(time: number): void {
+  private send(): void {
     this.driven = this.sent < 0 ? 0 : this.frameLines;
     if (this.sent >= 0) this.levels = this.frame[this.sent];
     if (++this.sent === this.pullAt) this.pulled = true;
-    if (this.sent < this.frame.length || !this.isBlock) return;
+  }
+
+  private endBlock(time: number): void {
     this.isBlock = false;
+    this.driven = this.quietClocks = 0;
     this.card.advanceTo(time);
     this.card.blockSent();
   }
