@@ -71,7 +71,10 @@ export function requireCompiler() {
 function translate(board, work) {
   const [wasm, c] = [`${work}/firmware.wasm`, `${work}/firmware.c`];
   const number = BOARDS.indexOf(board) + 1;
-  compileFirmware("board", ["assembly/ports/rp2040/fault.ts", "--use", `BOARD_NUMBER=${number}`, "--outFile", wasm]);
+  compileFirmware("board", [
+    "assembly/ports/rp2040/start-up.ts",
+    ...["--transform", "./board/snapshot.js", "--use", `BOARD_NUMBER=${number}`, "--outFile", wasm],
+  ]);
   run(process.execPath, ["node_modules/wabt/bin/wasm2c", wasm, "--module-name", "firmware", "--output", c]);
   writeFileSync(join(root, c), fitToRuntime(textOf(c)));
 }

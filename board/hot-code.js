@@ -2,9 +2,9 @@
 
 /** The way of a READ or a WRITE, from selection to BUS FREE. */
 const HOT = [
-  /^assembly\/index\/poll/,
+  /^assembly\/index\/(poll|keepHouse|showState)/,
   /^assembly\/(ports|bus)\//,
-  /^assembly\/target\/(device|dispatch|queue|sense-manager|settings|stream|target|task|task-manager)\//,
+  /^assembly\/target\/(command|device|dispatch|queue|sense-manager|settings|stream|target|task|task-manager)\//,
   /^assembly\/devices\/disk\/(block-drive|disk|extent)\//,
   /^assembly\/devices\/disk\/(read\/read|write\/(write|commit|settle))(Blocks|Chunk)?$/,
   /^assembly\/storage\/volume\/File#(read|write|commit)/,

@@ -1,15 +1,14 @@
 /* The Pico's 2 MiB of flash, and the RP2040's 264 KiB of RAM. */
 MEMORY {
   FLASH (rx) : ORIGIN = 0x10000000, LENGTH = 2048K
-  /* The port's DMA driver counts on this origin. */
+  /* wasm-rt.h and the port's DMA driver count on this origin. */
   LINEAR (rw) : ORIGIN = 0x20000000, LENGTH = 192K
-  RAM (rwx) : ORIGIN = 0x20030000, LENGTH = 64K
-  STACK (rw) : ORIGIN = 0x20040000, LENGTH = 8K
+  RAM (rwx) : ORIGIN = 0x20030000, LENGTH = 60K
+  STACK (rw) : ORIGIN = 0x2003f000, LENGTH = 12K
 }
 
 ENTRY(reset)
 
-linear_memory = ORIGIN(LINEAR);
 __linear_start = ORIGIN(LINEAR);
 __linear_end = ORIGIN(LINEAR) + LENGTH(LINEAR);
 __stack_limit = ORIGIN(STACK);

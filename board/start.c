@@ -15,7 +15,7 @@ __attribute__((naked)) void fault(void) {
   __asm__("ldr r0, =__stack_top\n"
           "mov sp, r0\n"
           "ldr r0, =firmware\n"
-          "bl w2c_firmware_fault\n"
+          "bl w2c_firmware_releasePinsAndRestart\n"
           "1: b 1b\n"
           ".ltorg");
 }
@@ -24,7 +24,11 @@ static void clear(u32 *from, u32 *to) {
   for (; from < to; from += 4) from[0] = from[1] = from[2] = from[3] = 0;
 }
 
+// Nothing is in RAM yet, so all that this calls must be inlined into it.
+__attribute__((flatten, noinline)) static void start_clocks(void) { w2c_firmware_startClocks(&firmware); }
+
 void reset(void) {
+  start_clocks();
   for (u32 *from = __ram_image, *to = __ram_start; to < __ram_end;) *to++ = *from++;
   clear(__bss_start, __bss_end);
   clear(__linear_start, __linear_end);

@@ -48,11 +48,11 @@ INLINE void write32(u32 address, u32 value) {
 
 typedef struct {
 } wasm_rt_memory_t;
-extern u8 linear_memory[];
+#define LINEAR_MEMORY 0x20000000u
 
 // Hiding the sum makes the compiler keep one pointer for an object, and not load a constant for each of its fields.
-INLINE u8 *object_at(u32 address) {
-  u8 *object = linear_memory + address;
+INLINE u32 object_at(u32 address) {
+  u32 object = LINEAR_MEMORY + address;
   if (!__builtin_constant_p(address)) __asm__("" : "+l"(object));
   return object;
 }
@@ -83,7 +83,7 @@ typedef u64 __attribute__((aligned(4))) word_pair;
 #define wasm_rt_allocate_memory(memory, pages, most, is64, page_size) \
   _Static_assert((most) == LINEAR_PAGES, "memory.ld has room for another size of memory")
 #define wasm_rt_free_memory(memory)
-#define LOAD_DATA(memory, offset, bytes, count) memcpy(linear_memory + (offset), bytes, count)
+#define LOAD_DATA(memory, offset, bytes, count) memcpy((void *)(LINEAR_MEMORY + (offset)), bytes, count)
 
 void *memcpy(void *to, const void *from, size_t count);
 

@@ -23,7 +23,8 @@ export function fit(task: Task, left: u64, room: i32): i32 {
 
 /** The next chunk for the device to make. */
 export function nextChunk(task: Task): i32 {
-  return fit(task, task.length - task.offset, port.chunkBytes);
+  const ramp = max(task.offset, port.firstChunkBytes as u64);
+  return fit(task, task.length - task.offset, min(ramp, port.chunkBytes as u64) as i32);
 }
 
 /** The maximum burst size of mode page 02h, in bytes. */

@@ -1,11 +1,6 @@
 import { Board, BOARD } from "../support/build";
-import { Port } from "./port";
 import { BoardPort } from "./rp2040/board-port";
 import { SimPort } from "./sim/sim-port";
 
-function makePort(): Port {
-  if (BOARD == Board.Simulator) return new SimPort();
-  else return new BoardPort();
-}
-
-export const port: Port = makePort();
+/** It has the type of the one branch that is compiled, so no call on it is virtual. */
+export const port = BOARD == Board.Simulator ? new SimPort() : new BoardPort();

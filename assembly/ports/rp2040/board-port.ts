@@ -39,7 +39,15 @@ import {
 } from "./wiring";
 
 const MAX_OFFSET: u32 = 15;
-const IDLE_PINS: u32 = (1 << Pin.SelOrCd) | (1 << Pin.BsyOrMsg) | (1 << Pin.Rst);
+
+const SELECTION_PINS: u32 = (1 << Pin.SelOrCd) | (1 << Pin.BsyOrMsg);
+/** SEL without BSY. */
+const SELECTING: u32 = 1 << Pin.BsyOrMsg;
+const DATA_PINS: u32 = ((1 << DATA_PIN_COUNT) - 1) << Pin.Db0;
+/** The first chunk of DATA IN is small, so that the bus need not wait for a whole one to come from the card. */
+const FIRST_CHUNK_BYTES: i32 = 2048;
+/** A handshake is watched this often in a tight loop before the clock and RST are looked at too. */
+const QUICK_LOOKS: i32 = 16;
 const LINE_FEED: u32 = 0x0a;
 /** From BSY to a valid ATN and ACK. */
 const BUFFER_ENABLE_NS: u32 = 100;
@@ -65,6 +73,7 @@ export class BoardPort extends Port {
     this.minPeriodFactor = FAST_20;
     this.maxOffset = MAX_OFFSET;
     this.chunkBytes = CHUNK_BYTES;
+    this.firstChunkBytes = FIRST_CHUNK_BYTES;
     this.ready = powerOn();
     if (!this.ready) return false;
     transfer.stop();
@@ -217,10 +226,18 @@ export class BoardPort extends Port {
   /** Leaves the data pins, as they were at ACK, in `result`. */
   private handshake(pins: u32): bool {
     requester.put(pins);
-    const start = now();
-    while (requester.rxEmpty && hostMayAnswer(start, this.hostTimeoutMs));
-    if (requester.rxEmpty || resetLatched()) return this.abandon() != Outcome.Lost;
+    for (let looks = QUICK_LOOKS; requester.rxEmpty; ) if (--looks == 0 && !this.awaitSlowHost()) return false;
     this.result = requester.take();
+    return !resetLatched();
+  }
+
+  private awaitSlowHost(): bool {
+    const start = now();
+    while (requester.rxEmpty) {
+      if (hostMayAnswer(start, this.hostTimeoutMs)) continue;
+      transfer.stop();
+      return false;
+    }
     return true;
   }
 
@@ -229,12 +246,14 @@ export class BoardPort extends Port {
     return Outcome.Lost;
   }
 
-  /** Nothing has happened that the main loop has not seen. */
+  /** There is no reset and no selection that the main loop has not seen. Arbitration is none of our business. */
   private quiet(): bool {
     const pins = levels();
-    if (resetLatched() || (pins ^ this.seen) & IDLE_PINS) return false;
-    if (pins & (1 << Pin.SelOrCd)) return dataLane.rxEmpty;
-    return dataOfPins(pins) == dataOfPins(this.seen);
+    const changed = pins ^ this.seen;
+    if (changed & (1 << Pin.Rst) || resetLatched()) return false;
+    if ((pins & SELECTION_PINS) == SELECTING) return !(changed & (SELECTION_PINS | DATA_PINS));
+    this.seen ^= changed & SELECTION_PINS;
+    return !(pins & (1 << Pin.SelOrCd)) || dataLane.rxEmpty;
   }
 
   /** The buffers turn first and our outputs follow, so that the two never meet. */

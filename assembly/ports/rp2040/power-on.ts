@@ -1,5 +1,4 @@
 import { log } from "../../support/log";
-import { startClocks } from "./chip/clocks";
 import { putDmaFirst } from "./chip/dma";
 import { Block, resetBlocks } from "./chip/registers";
 import { LastRun, startWatchdog } from "./chip/watchdog";
@@ -9,10 +8,9 @@ import { setUpBus } from "./scsi/bus-setup";
 import { setUpCardLink } from "./sd/link-setup";
 import { Pin } from "./wiring";
 
-/** Brings the chip up. False if the board is not the one that this image is for: then only the LED is driven. */
+/** Brings the chip up, once its clocks run. False if the board is not the one that this image is for: then only the LED is driven. */
 export function powerOn(): bool {
   resetBlocks(Block.IoBank0 | Block.PadsBank0 | Block.Pio0 | Block.Pio1 | Block.Dma | Block.BusCtrl);
-  startClocks();
   const lastRun = startWatchdog();
   if (lastRun == LastRun.Faulted) log.write(log.error().add("the firmware restarted after a fault"));
   if (lastRun == LastRun.Hung) log.write(log.error().add("the watchdog restarted the firmware"));

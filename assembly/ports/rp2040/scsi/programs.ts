@@ -68,9 +68,14 @@ const ASYNC: StaticArray<u32> = [
   wait(Level.High, Pin.Ack) | REQ_OFF,
   wait(Level.Low, Pin.Ack) | REQ_ON,
   raiseFlag(Flag.Strobe) | REQ_ON | delay(1),
-  jmp(When.YCountsDown, At.Async) | REQ_OFF | delay(12), // 70 ns of set-up
+  jmp(When.YCountsDown, At.Async) | REQ_OFF,
   waitForFlag(Flag.Never) | REQ_OFF, // At.Parked
 ];
+
+/** Data that we send gets 70 ns of set-up. Data that we take needs no wait. */
+export function shapeAsyncHandshake(sending: bool): void {
+  writeInstruction(BUS_PIO, At.Async + 3, ASYNC[3] | delay(sending ? 12 : 0));
+}
 
 /** Y + 1 pulses. Each takes a credit from the FIFO, and each ACK puts one back: that keeps the offset. */
 const SYNC: StaticArray<u32> = [

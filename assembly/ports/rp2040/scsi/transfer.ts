@@ -20,7 +20,7 @@ import {
   requester,
 } from "../wiring";
 import { foldBytes, makeParity, PARITY_BITS, parityHolds } from "./lane-parity";
-import { At, Flag, REQ_OFF, shapeSyncPulse } from "./programs";
+import { At, Flag, REQ_OFF, shapeAsyncHandshake, shapeSyncPulse } from "./programs";
 
 export const FAST_20: u32 = 0x0c;
 const FAST_20_NS: u32 = 50;
@@ -31,11 +31,10 @@ const MAX_PERIOD_TICKS: u32 = 32;
 /** Data changes 2 cycles after REQ is negated, and needs 4 more of set-up. */
 const MIN_NEGATED_TICKS: u32 = 6;
 
-/**
- * Parity is made or checked this much at a time. It is made over three times as fast as Fast-20 sends it, and DMA
- * reads 36 bytes ahead of the bus, so one slice is enough of a start.
- */
+/** Parity is made or checked this much at a time. */
 const SLICE_BYTES: u32 = 128;
+/** Parity is made three times as fast as Fast-20 sends it. This is its start on DMA, which reads 36 bytes ahead. */
+const HEAD_START_BYTES: u32 = 64;
 
 const PARITY = memory.data(CHUNK_BYTES, 4);
 const UNUSED_CREDIT = memory.data(4, 4);
@@ -123,7 +122,8 @@ class Transfer {
   }
 
   private startSending(): void {
-    this.tendParity();
+    this.tended = min(this.streamed, HEAD_START_BYTES);
+    makeParity(this.address, PARITY, this.tended);
     startLanes(At.Send, At.SendEnd, Shift.OutRight | Shift.AutoPull | Shift.JoinTx);
     dataChannel.feed(dataLane, this.address, this.streamed / 4, Control.HighPriority);
     parityChannel.feed(parityLane, PARITY, this.streamed / 4, Control.HighPriority);
@@ -155,6 +155,7 @@ class Transfer {
       requester.divideClock(this.divider);
       requester.execute(jmp(When.Always, At.Sync) | REQ_OFF);
     } else {
+      shapeAsyncHandshake(this.sending);
       ackChannel.count(ackCounter, UNUSED_CREDIT, this.length);
       requester.execute(jmp(When.Always, At.Async) | REQ_OFF);
     }

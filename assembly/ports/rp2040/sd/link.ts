@@ -68,7 +68,7 @@ const TOKEN_MASK: u32 = 0x11110000;
 const TOKEN_ACCEPTED: u32 = 0x01010000;
 const TOKEN_TIMEOUT_US: u32 = 100;
 /** With fewer words than this left to send, other work would make the card wait. */
-const WORDS_TO_SPARE: u32 = 12;
+const WORDS_TO_SPARE: u32 = 20;
 
 @final
 class Link {
@@ -153,12 +153,13 @@ class Link {
     return arrived && crcHolds(address, words);
   }
 
-  /** True if the card took the sector. It is then busy with it. */
+  /** Gets ready while the card is busy with the sector before. True if it then takes this one. */
   writeSector(address: usize): bool {
     prepareData(Step.Send);
     cardData.put((1 + SECTOR_WORDS + CRC_WORDS) * CLOCKS_PER_DATA_WORD);
     cardData.put(BLOCK_LEAD);
     cardChannel.feed(cardData, address, SECTOR_WORDS, Control.SwapBytes);
+    if (!this.awaitNotBusy()) return false;
     cardData.run();
     const crc = dataCrc(address, SECTOR_WORDS);
     while (cardChannel.remaining > WORDS_TO_SPARE) transfer.tendParity();

@@ -118,7 +118,7 @@ export class SdCard extends BlockDevice {
     if (stream == Stream.Reading) {
       if (!readAhead.take(address, following + this.prefetchBytes / SECTOR_BYTES)) return false;
     } else {
-      if (!link.awaitNotBusy() || !link.writeSector(address)) return false;
+      if (!link.writeSector(address)) return false;
       this.accepted++;
     }
     this.next++;
