@@ -20,6 +20,8 @@ const FLASH_BYTES = 2048 * 1024;
 const COMPILER_OPTIONS = [
   ...["-mcpu=cortex-m0plus", "-mthumb", "-O2", "-std=gnu11", "-ffreestanding", "-nostdlib"],
   ...["-ffunction-sections", "-fdata-sections", "-fcallgraph-info=su", `-DLINEAR_PAGES=${LINEAR_PAGES}`],
+  // Few instructions can use these, and saving them costs every call more than they gain.
+  ...["-ffixed-r8", "-ffixed-r9", "-ffixed-r10", "-ffixed-r11"],
   // Each function stays where its name puts it, in RAM or in flash.
   ...["-fno-inline-functions-called-once", "-fno-reorder-functions", "-fno-ipa-icf"],
   ...[

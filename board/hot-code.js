@@ -1,10 +1,11 @@
 // Which of the firmware's functions run from RAM, by the names that the compiler gives them: FILE/Class#method.
 
-/** The way of a READ or a WRITE, from selection to BUS FREE. */
+/** The way of a READ, a WRITE or a TEST UNIT READY, from selection to BUS FREE. */
 const HOT = [
   /^assembly\/index\/(poll|keepHouse|showState)/,
   /^assembly\/(ports|bus)\//,
   /^assembly\/target\/(command|device|dispatch|queue|sense-manager|settings|stream|target|task|task-manager)\//,
+  /^assembly\/target\/(.*\/succeed$|drive\/Drive#(notice|conflicts|readiness)|reservations\/)/,
   /^assembly\/devices\/disk\/(block-drive|disk|extent)\//,
   /^assembly\/devices\/disk\/(read\/read|write\/(write|commit|settle))(Blocks|Chunk)?$/,
   /^assembly\/storage\/volume\/File#(read|write|commit)/,

@@ -26,7 +26,10 @@ export default class Snapshot extends Transform {
 
     for (const { name, type } of globals) {
       const { value } = exports[name];
-      const constant = type === binaryen.i64 ? module.i64.const(Number(BigInt.asIntN(32, value)), Number(value >> 32n)) : module.i32.const(value);
+      const constant =
+        type === binaryen.i64
+          ? module.i64.const(Number(BigInt.asIntN(32, value)), Number(value >> 32n))
+          : module.i32.const(value);
       module.removeExport(name);
       module.removeGlobal(name);
       module.addGlobal(name, type, true, constant);

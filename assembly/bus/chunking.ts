@@ -23,7 +23,7 @@ export function fit(task: Task, left: u64, room: i32): i32 {
 
 /** The next chunk for the device to make. */
 export function nextChunk(task: Task): i32 {
-  const ramp = max(task.offset, port.firstChunkBytes as u64);
+  const ramp = (port.firstChunkBytes as u64) + (task.offset >> 1);
   return fit(task, task.length - task.offset, min(ramp, port.chunkBytes as u64) as i32);
 }
 

@@ -7,7 +7,7 @@ import { Sense } from "../target/sense";
 import { Setting } from "../target/settings";
 import { Target, Targets } from "../target/target";
 import { Attribute, Task, UNTAGGED } from "../target/task";
-import { abandon } from "../target/task-manager";
+import { abandon, retire } from "../target/task-manager";
 import { pacing } from "./pacing";
 
 const NO_PHASE: Phase = -1;
@@ -37,6 +37,8 @@ class Connection {
   disconnectRequested: bool = false;
   /** Nothing is left but BUS FREE. */
   over: bool = false;
+  /** The task has sent its status. It leaves the queue after BUS FREE, which then comes sooner. */
+  completed: bool = false;
   /** For the limits of mode page 02h. */
   startedAt: u64 = 0;
   bytesMoved: u64 = 0;
@@ -80,7 +82,9 @@ class Connection {
     if (FULL_BUS && this.quietAfter) this.target.quietUntil = port.micros() + this.quietAfter + 1;
     const task = this.task;
     this.task = null;
-    if (task) abandon(task, this.cause);
+    if (task && this.completed) retire(task, false);
+    else if (task) abandon(task, this.cause);
+    this.completed = false;
   }
 
   /** The logical unit that is addressed, if it exists. */

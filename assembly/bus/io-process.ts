@@ -4,7 +4,7 @@ import { dispatch } from "../target/dispatch";
 import { Sense } from "../target/sense";
 import { DisconnectPolicy, Setting } from "../target/settings";
 import { Stage, Task } from "../target/task";
-import { Admission, admit, retire, turnAway } from "../target/task-manager";
+import { Admission, admit, turnAway } from "../target/task-manager";
 import { burstIsOver } from "./chunking";
 import { cdb, receiveCommand } from "./command-phase";
 import { connection } from "./connection";
@@ -66,8 +66,8 @@ function carryOut(task: Task): void {
       connection.bytesMoved = 0;
       takeCommand();
     } else {
-      connection.task = null;
-      return retire(task, false);
+      connection.completed = true;
+      return;
     }
   }
 }

@@ -35,9 +35,10 @@ export function pollBus(targets: Targets, mayWait: u32): bool {
   const missed = port.takeMissedSelection();
   if (FULL_BUS && isScamSelection(lines)) return joinScam(targets) || rest(mayWait);
   if (isSelection(lines)) return answerSelection(targets, lines) ? serve() : port.lines() == lines && rest(mayWait);
-  if (lines & (Line.BSY | Line.SEL)) return rest(mayWait);
-  if (missed && answerMissedSelection(targets, missed)) return serve();
-  if (!FULL_BUS) return rest(mayWait);
+  const busy = (lines & (Line.BSY | Line.SEL)) != 0;
+  if (!busy && missed && answerMissedSelection(targets, missed)) return serve();
+  if (!FULL_BUS) return awaitSelection(targets, mayWait);
+  if (busy) return rest(mayWait);
 
   const untilScam = untilScamIsDue(targets, mayWait);
   if (untilScam == 0 && openScam(targets)) return true;
@@ -49,6 +50,13 @@ export function pollBus(targets: Targets, mayWait: u32): bool {
 function rest(microseconds: u32): bool {
   port.idle(microseconds);
   return false;
+}
+
+/** A board answers the selection that wakes it at once: the way round the main loop takes it 2 µs. */
+function awaitSelection(targets: Targets, microseconds: u32): bool {
+  port.idle(microseconds);
+  const lines = port.lines();
+  return isSelection(lines) && !port.resetPending() && answerSelection(targets, lines) && serve();
 }
 
 function serve(): bool {

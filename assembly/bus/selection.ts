@@ -60,7 +60,8 @@ function busIsFree(): bool {
 /** Whether the same selection is still there after a bus settle delay and `milliseconds`. */
 function lasts(target: Target, lines: u32, milliseconds: u32): bool {
   const watched = SELECTION_LINES | Line.RST | (target.primary.bus.wide ? Line.Data : Line.LowByte) | Line.DBP;
-  port.delay(Delay.BusSettle);
+  // A board has spent longer than that in finding the target.
+  if (FULL_BUS) port.delay(Delay.BusSettle);
   for (let looks = milliseconds * (1_000_000 / RECHECK_NS); looks > 0; looks--) {
     if ((port.lines() ^ lines) & watched) return false;
     port.delay(RECHECK_NS);

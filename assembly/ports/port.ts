@@ -69,7 +69,7 @@ export abstract class Port {
   maxOffset: u32 = 0;
   /** The size of transfer at which card and bus overlap best. */
   chunkBytes: i32 = 0;
-  /** DATA IN begins with a chunk of this size, and doubles from there. */
+  /** DATA IN begins with a chunk of this size, and each is half as large again as the last. */
   firstChunkBytes: i32 = i32.MAX_VALUE;
   /** How long a host may leave a handshake unanswered. 0 waits for RST. */
   hostTimeoutMs: u32 = 0;

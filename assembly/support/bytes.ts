@@ -112,6 +112,15 @@ export class Bytes {
     memory.copy(this.span(at, length), source.span(sourceAt, length), length);
   }
 
+  /** For a few words at the start of two aligned windows, where `copyFrom` would spend its time on getting ready. */
+  @inline
+  copyWords(source: Bytes, length: i32): void {
+    const from = source.span(0, length);
+    const to = this.span(0, length);
+    assert(((from | to | length) & 3) == 0);
+    for (let at = 0; at < length; at += 4) store<u32>(to + at, load<u32>(from + at));
+  }
+
   copyTable(at: i32, table: StaticArray<u8>): void {
     memory.copy(this.span(at, table.length), changetype<usize>(table), table.length);
   }

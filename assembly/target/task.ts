@@ -103,7 +103,7 @@ export class Task {
 
   /** Makes ready for a new CDB. */
   begin(cdb: Bytes): void {
-    this.cdb.copyFrom(0, cdb, 0, MAX_CDB_BYTES);
+    this.cdb.copyWords(cdb, MAX_CDB_BYTES);
     this.status = Status.Good;
     this.sense.report(Sense.None);
     this.direction = Direction.None;

@@ -24,12 +24,20 @@ export function microsSincePowerOn(): u64 {
   return ((high as u64) << 32) | low;
 }
 
-/** Waits at least this long, counting core cycles. For waits of some microseconds at most. */
-export function pauseNanoseconds(nanoseconds: u32): void {
-  const start = read32(Register.SysTickCurrent);
+/** A moment, to the cycle. It is good for 80 ms. */
+export function cycleMark(): u32 {
+  return read32(Register.SysTickCurrent);
+}
+
+/** Returns once at least this long has passed since `mark`. For some microseconds at most. */
+export function pauseAfter(mark: u32, nanoseconds: u32): void {
   // 205 / 1024 is just over a fifth. The counter has 24 bits, so its count is compared at the top of a word.
   const cycles = ((nanoseconds * 205) >> 10) << SYSTICK_SHIFT;
-  while ((start - read32(Register.SysTickCurrent)) << SYSTICK_SHIFT <= cycles);
+  while ((mark - cycleMark()) << SYSTICK_SHIFT <= cycles);
+}
+
+export function pauseNanoseconds(nanoseconds: u32): void {
+  pauseAfter(cycleMark(), nanoseconds);
 }
 
 export function pauseMicroseconds(microseconds: u32): void {

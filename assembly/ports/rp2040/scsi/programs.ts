@@ -56,7 +56,7 @@ export const REQ_OFF: u32 = Side.High;
 /** One handshake for each word from the core, in either direction. The answer is the data pins at ACK. */
 const BYTE: StaticArray<u32> = [
   pull() | REQ_OFF,
-  shiftOut(Operand.Pins, DATA_PIN_COUNT) | REQ_OFF | delay(13), // 70 ns of set-up, where 55 are due
+  shiftOut(Operand.Pins, DATA_PIN_COUNT) | REQ_OFF,
   wait(Level.Low, Pin.Ack) | REQ_ON,
   shiftIn(Operand.Pins, DATA_PIN_COUNT) | REQ_ON,
   wait(Level.High, Pin.Ack) | REQ_OFF,
@@ -72,8 +72,9 @@ const ASYNC: StaticArray<u32> = [
   waitForFlag(Flag.Never) | REQ_OFF, // At.Parked
 ];
 
-/** Data that we send gets 70 ns of set-up. Data that we take needs no wait. */
-export function shapeAsyncHandshake(sending: bool): void {
+/** Data that we send gets 70 ns of set-up, where 55 are due. Data that we take needs no wait. */
+export function shapeHandshakes(sending: bool): void {
+  writeInstruction(BUS_PIO, At.Byte + 1, BYTE[1] | delay(sending ? 13 : 0));
   writeInstruction(BUS_PIO, At.Async + 3, ASYNC[3] | delay(sending ? 12 : 0));
 }
 

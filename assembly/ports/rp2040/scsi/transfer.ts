@@ -20,7 +20,7 @@ import {
   requester,
 } from "../wiring";
 import { foldBytes, makeParity, PARITY_BITS, parityHolds } from "./lane-parity";
-import { At, Flag, REQ_OFF, shapeAsyncHandshake, shapeSyncPulse } from "./programs";
+import { At, Flag, REQ_OFF, shapeSyncPulse } from "./programs";
 
 export const FAST_20: u32 = 0x0c;
 const FAST_20_NS: u32 = 50;
@@ -155,7 +155,6 @@ class Transfer {
       requester.divideClock(this.divider);
       requester.execute(jmp(When.Always, At.Sync) | REQ_OFF);
     } else {
-      shapeAsyncHandshake(this.sending);
       ackChannel.count(ackCounter, UNUSED_CREDIT, this.length);
       requester.execute(jmp(When.Always, At.Async) | REQ_OFF);
     }
