@@ -22,6 +22,8 @@ const COMPILER_OPTIONS = [
   ...["-ffunction-sections", "-fdata-sections", "-fcallgraph-info=su", `-DLINEAR_PAGES=${LINEAR_PAGES}`],
   // Few instructions can use these, and saving them costs every call more than they gain.
   ...["-ffixed-r8", "-ffixed-r9", "-ffixed-r10", "-ffixed-r11"],
+  // With so few registers, reordering long expressions spills them.
+  ...["-fno-tree-reassoc", "-fno-tree-ter"],
   // Each function stays where its name puts it, in RAM or in flash.
   ...["-fno-inline-functions-called-once", "-fno-reorder-functions", "-fno-ipa-icf"],
   ...[

@@ -38,6 +38,8 @@ const sdCard = new SdCard();
 export class BoardPort extends Port {
   /** False on the wrong board, where no pin but the LED's may be touched. */
   private ready: bool = false;
+  /** The requester is stuck in a handshake. Its REQ must stand until BSY has gone. */
+  private byteUnanswered: bool = false;
 
   start(): bool {
     this.minPeriodFactor = FAST_20;
@@ -98,7 +100,6 @@ export class BoardPort extends Port {
 
   takeReset(): bool {
     if (!this.resetPending()) return false;
-    transfer.stop();
     this.release();
     clearFlag(BUS_PIO, Flag.Reset);
     return true;
@@ -127,8 +128,9 @@ export class BoardPort extends Port {
   }
 
   release(): void {
-    if (transfer.active) transfer.stop();
     drivers.release();
+    if (transfer.active || this.byteUnanswered) transfer.stop();
+    this.byteUnanswered = false;
     idleBus.enter();
   }
 
@@ -157,9 +159,7 @@ export class BoardPort extends Port {
 
   finishTransfer(): Outcome {
     if (!transfer.active) return resetLatched() ? Outcome.Lost : Outcome.Done;
-    if (this.awaitTransfer() && !resetLatched()) return transfer.finish();
-    transfer.stop();
-    return Outcome.Lost;
+    return this.awaitTransfer() && !resetLatched() ? transfer.finish() : Outcome.Lost;
   }
 
   private awaitTransfer(): bool {
@@ -190,8 +190,7 @@ export class BoardPort extends Port {
   private awaitSlowHost(): bool {
     const start = now();
     while (requester.rxEmpty && hostMayAnswer(start, this.hostTimeoutMs));
-    if (!requester.rxEmpty && !resetLatched()) return true;
-    transfer.stop();
-    return false;
+    this.byteUnanswered = requester.rxEmpty || resetLatched();
+    return !this.byteUnanswered;
   }
 }

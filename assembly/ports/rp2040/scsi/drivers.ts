@@ -63,8 +63,8 @@ class Drivers {
   }
 
   release(): void {
-    this.releaseData();
     dataLane.execute(set(Operand.Pins, Level.High));
+    this.releaseData();
     raisePins(PHASE_PINS);
     makeInputs((1 << Pin.BsyOrMsg) | (1 << Pin.SelOrCd));
     this.phasePins = 0;

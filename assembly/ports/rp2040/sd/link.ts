@@ -159,6 +159,7 @@ class Link {
     cardData.put((1 + SECTOR_WORDS + CRC_WORDS) * CLOCKS_PER_DATA_WORD);
     cardData.put(BLOCK_LEAD);
     cardChannel.feed(cardData, address, SECTOR_WORDS, Control.SwapBytes);
+    transfer.tendParity();
     if (!this.awaitNotBusy()) return false;
     cardData.run();
     const crc = dataCrc(address, SECTOR_WORDS);
