@@ -103,7 +103,8 @@ export class CardStart {
     this.address = 0;
     this.heard = false;
     link.setClock(Clock.Identification, false);
-    link.wake();
+    // A restart of ours can leave a card in mid-read. With DAT3 low, it might take the reset as a switch to SPI mode.
+    if (link.wake()) link.ask(Command.StopTransmission, 0);
     link.send(Command.GoIdleState, 0);
     this.stage = Stage.CheckVoltage;
     return true;

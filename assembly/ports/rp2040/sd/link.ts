@@ -4,7 +4,7 @@ import { Control } from "../chip/dma";
 import { isHigh } from "../chip/gpio";
 import { jmp, When } from "../chip/pio-assembler";
 import { bypassSynchronisers, jumpPin, Shift, wrap } from "../chip/pio";
-import { now, pauseMicroseconds, since } from "../chip/time";
+import { now, since } from "../chip/time";
 import { feedWatchdog } from "../chip/watchdog";
 import { transfer } from "../scsi/transfer";
 import { CARD_PIO, cardChannel, cardCommand, cardData, Pin } from "../wiring";
@@ -47,6 +47,8 @@ const INPUT_PINS: u32 = 0b11111 << Pin.SdCommand;
 /** Twice what the specification allows a card. */
 const READ_TIMEOUT_US: u32 = 200_000;
 const BUSY_TIMEOUT_US: u32 = 1_000_000;
+/** A card that is busy for longer gets the slow clock meanwhile. */
+const BRIEF_BUSY_US: u32 = 2_000;
 /** A command, the 64 clocks that a card may take, and the longest response. */
 const EXCHANGE_CLOCKS: u32 = 320;
 const POWER_UP_CLOCKS: u32 = 80;
@@ -91,11 +93,15 @@ class Link {
     bypassSynchronisers(CARD_PIO, highSpeedMode && clock != Clock.High ? 0 : INPUT_PINS);
   }
 
-  /** The clocks that a card needs after power-up. */
-  wake(): void {
+  /** The clocks that a card needs after power-up. True if it sends data on DAT3 meanwhile. */
+  wake(): bool {
+    const start = now();
+    const duration = this.microsecondsOf(POWER_UP_CLOCKS);
+    let sending = false;
     this.runClock();
-    pauseMicroseconds(this.microsecondsOf(POWER_UP_CLOCKS));
+    while (since(start) <= duration) if (!isHigh(Pin.SdData3)) sending = true;
     cardCommand.stop();
+    return sending;
   }
 
   /** Sends a command, and stops the clock at its end bit. */
@@ -184,8 +190,11 @@ class Link {
     const start = now();
     feedWatchdog();
     this.runClock();
+    while (!isHigh(Pin.SdData0) && since(start) <= BRIEF_BUSY_US);
+    if (!isHigh(Pin.SdData0)) cardCommand.divideClock(Clock.Identification);
     while (!isHigh(Pin.SdData0) && since(start) <= BUSY_TIMEOUT_US);
     cardCommand.stop();
+    cardCommand.divideClock(this.clock);
     return isHigh(Pin.SdData0);
   }
 

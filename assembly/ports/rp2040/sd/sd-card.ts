@@ -127,21 +127,23 @@ export class SdCard extends BlockDevice {
 
   /** A card that works only at the slower clock keeps it. A sector that is simply bad does not cost the speed. */
   private retry(stream: Stream, address: usize, following: i32): Io {
-    for (let attempt = 1; ; attempt++) {
-      const io = this.endStream();
-      if (io != Io.Ok) return io;
-      if (attempt == ATTEMPTS) break;
+    let io = this.endStream();
+    for (let attempt = 1; attempt < ATTEMPTS && io == Io.Ok; attempt++) {
       const slow = this.fullSpeed && attempt >= ATTEMPTS_AT_FULL_SPEED;
       if (slow) link.setClock(Clock.Default, true);
-      if (!this.moveSector(stream, address, following)) continue;
-      if (slow) {
-        this.fullSpeed = false;
-        log.write(log.warning().add("the card fails at 50 MHz, and now runs at 25"));
+      if (this.moveSector(stream, address, following)) {
+        if (slow) this.keepSlowClock();
+        return Io.Ok;
       }
-      return Io.Ok;
+      io = this.endStream();
     }
     if (this.fullSpeed) link.setClock(Clock.High, true);
-    return Io.Failed;
+    return io == Io.Ok ? Io.Failed : io;
+  }
+
+  private keepSlowClock(): void {
+    this.fullSpeed = false;
+    log.write(log.warning().add("the card fails at 50 MHz, and now runs at 25"));
   }
 
   private beginStream(stream: Stream): bool {
