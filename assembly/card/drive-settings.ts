@@ -1,6 +1,7 @@
 // From defaults, presets, keys and the image's name to the profile and the Settings of one drive.
-import { defaultProfile } from "../devices/profiles";
-import { MAX_BLOCK_BYTES } from "../support/limits";
+import { defaultProfile, PROFILES } from "../devices/profiles";
+import { FULL_BUS } from "../support/build";
+import { MAX_BLOCK_BYTES, NARROW_IDS } from "../support/limits";
 import { log } from "../support/log";
 import { Text } from "../support/text";
 import { Profile } from "../target/profile";
@@ -30,7 +31,12 @@ export function chooseProfile(ini: Ini, slot: Slot, type: MediumType): Profile |
   if (profile && profile != defaultProfile(MediumType.Disk) && device!.belongsTo(slot.id, slot.lun)) {
     log.write(log.warning().add("Device=").add(profile.name).add(" does not go with that Type; remove one of them"));
   }
-  return defaultProfile(type);
+  return FULL_BUS && type == MediumType.Disk && slot.id >= NARROW_IDS ? firstWideProfile() : defaultProfile(type);
+}
+
+function firstWideProfile(): Profile | null {
+  for (let i = 0; i < PROFILES.length; i++) if (PROFILES[i].bus.wide) return PROFILES[i];
+  return null;
 }
 
 /** Each step overrides the ones before it. */

@@ -1,7 +1,7 @@
 // From a mounted card to the drives on the bus.
 import { FULL_BUS } from "../support/build";
 import { heapBytesLeft } from "../support/heap";
-import { BUS_IDS, DRIVE_HEAP_BYTES, LUNS, MAX_PATH_BYTES } from "../support/limits";
+import { BUS_IDS, DRIVE_HEAP_BYTES, LUNS, MAX_PATH_BYTES, NARROW_IDS } from "../support/limits";
 import { log } from "../support/log";
 import { Text } from "../support/text";
 import { Device } from "../target/device";
@@ -60,10 +60,18 @@ function makeDrive(ini: Ini, slot: Slot, targets: Targets): Device | null {
   if (!slot.images.pathAt(0, image)) return refuse(slot, "the folder is missing or has no image; add one");
 
   const settings = settle(ini, slot, type, profile, image);
-  if (!targets.inSlot(slot.id) && clashes(targets, profile, settings)) {
-    return refuse(slot, "duplicate ID, as the ID setting gives it to two drives; change one");
-  }
-  return profile.create(settings, slot.images);
+  // The first unit of an ID answers the selections.
+  const obstacle = obstacleToId(targets, profile, settings);
+  return obstacle && !targets.inSlot(slot.id) ? refuse(slot, obstacle) : profile.create(settings, slot.images);
+}
+
+function obstacleToId(targets: Targets, profile: Profile, settings: Settings): string | null {
+  const wide = profile.bus.wide && settings.on(Setting.EnableSCSI2);
+  if (FULL_BUS && !wide && settings.get(Setting.ID) >= (NARROW_IDS as u32))
+    return "a narrow drive has IDs 0 to 7; use one";
+  return clashes(targets, profile, settings)
+    ? "duplicate ID, as the ID setting gives it to two drives; change one"
+    : null;
 }
 
 /** Drives may start with one ID if SCAM is going to move one of them. */

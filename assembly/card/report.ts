@@ -34,9 +34,11 @@ function addIfChanged(line: Text, key: Key, device: Device): void {
     return;
   }
   const shownElsewhere = key.kind == Kind.QuirkBit || key == ID || key == TYPE || key == BLOCK_SIZE;
-  if (key.setting == Setting.Count || shownElsewhere) return;
+  const type = device.settings.get(Setting.Type);
+  const forTapes = key.setting >= (Setting.TapeLengthMB as u8) && key.setting <= (Setting.TapeBufferedMode as u8);
+  if (key.setting == Setting.Count || shownElsewhere || (forTapes && type != MediumType.Tape)) return;
   // A file's read-only attribute acts as the jumper does.
-  const locked = key.setting == Setting.WriteProtect && device.settings.get(Setting.Type) == MediumType.Disk;
+  const locked = key.setting == Setting.WriteProtect && type == MediumType.Disk;
   const value = locked ? u32(device.writeProtected()) : device.settings.get(key.setting);
   if (value == key.initial) return;
   line.add(" ").add(key.name).add("=");

@@ -1,7 +1,8 @@
 // Every buffer, queue depth and limit of the firmware. Nothing is allocated after boot.
 import { FULL_BUS } from "./build";
 
-export const BUS_IDS: i32 = FULL_BUS ? 16 : 8;
+export const NARROW_IDS: i32 = 8;
+export const BUS_IDS: i32 = FULL_BUS ? 16 : NARROW_IDS;
 /** Stands for a host that selects without giving its own ID. */
 export const ANONYMOUS_INITIATOR: i32 = BUS_IDS;
 export const INITIATORS: i32 = BUS_IDS + 1;

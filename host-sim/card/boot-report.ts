@@ -30,8 +30,17 @@ export interface BootReport {
 const DRIVE = /^ID (\d+)(?: LUN (\d))?: (\w+), ([^,]+), (\d+) bytes in blocks of (\d+), (.*)$/s;
 const SETTINGS = /^ID \d+(?: LUN \d)? has (.*)$/s;
 const SETTING = /(\w+)=(?:"(.*?)"(?= \w+=|$)|(\S*))/g;
-/** The remedy holds none of the user's text, so it is what follows the last semicolon. */
-const PROBLEM = /^(error|warning|note): (?:(.*); (.*)|(.*))$/s;
+const PROBLEM = /^(error|warning|note): (.*)$/s;
+/** A remedy holds none of the user's text, and so it is what follows the last semicolon. */
+const WITH_REMEDY = [/^(.*): ((?:check|format) (?:the card|it) [^;:]*)$/s, /^(.*); ([^;]*)$/s];
+/** For the lines that have none, since text is dear on a board. */
+const REMEDIES: readonly [RegExp, string][] = [
+  [/has no FAT16/, "give an image of a whole card, or format the card as FAT32 or exFAT"],
+  [/\.cue line \d+: [^;]*$/i, "correct the CUE sheet"],
+  [/(no such file|is not there)$/, "copy it to the card, or correct its name in the ini file"],
+  [/(is empty|shorter than one block)$/, "copy it again, or make a blank one with busfree card create"],
+  [/was never filled/, "copy it off the card and back"],
+];
 const USUAL_REMEDY = "mend or replace the file";
 
 export function readBootLog(log: readonly string[]): BootReport {
@@ -55,6 +64,12 @@ function driveOf([, id, lun = "0", type, profile, bytes, blockSize, image]: RegE
   return { id: +id, lun: +lun, type, profile, image, bytes: +bytes, blockSize: +blockSize, settings: {} };
 }
 
-function problemOf([, severity, problem, remedy = USUAL_REMEDY, whole]: RegExpExecArray): Problem {
-  return { severity: severity as Problem["severity"], problem: problem ?? whole, remedy };
+function problemOf([, severity, text]: RegExpExecArray): Problem {
+  const known = REMEDIES.find(([pattern]) => pattern.test(text))?.[1];
+  const split = known ? undefined : WITH_REMEDY.map((form) => form.exec(text)).find(Boolean);
+  return {
+    severity: severity as Problem["severity"],
+    problem: split?.[1] ?? text,
+    remedy: split?.[2] ?? known ?? USUAL_REMEDY,
+  };
 }

@@ -1,4 +1,5 @@
 import { statSync } from "node:fs";
+import { InputError } from "../errors.js";
 import { type RunOptions, simulate } from "../simulate.js";
 import type { Simulation } from "../simulation.js";
 import type { Card } from "../storage/card.js";
@@ -10,6 +11,7 @@ import { type BootReport, type DriveReport, type Problem, readBootLog } from "./
 /** What the boards can do. The simulator's firmware, which has a wide bus, takes more without a word. */
 const BOARD_IDS = 8;
 const BOARD_DRIVES = 8;
+const SECTOR_BYTES = 512;
 const READ_CAPACITY = [0x25, 0, 0, 0, 0, 0, 0, 0, 0, 0];
 
 /** Boots the firmware from a folder or a card image. Whatever it writes stays in memory. */
@@ -18,6 +20,8 @@ export async function checkCard(path: string, options: RunOptions = {}): Promise
     ? { files: new FolderTree(path, { overlay: true }) }
     : { image: MemoryMedium.over(FileMedium.open(path, { readOnly: true })) };
   try {
+    if ("image" in card && card.image.size < SECTOR_BYTES)
+      throw new InputError(`${path} is too short to be a card image`);
     const simulation = await simulate({ ...options, card });
     const report = readBootLog(simulation.log);
     const drives = report.drives.map((drive) => (/\.cue$/i.test(drive.image) ? measured(simulation, drive) : drive));

@@ -6,7 +6,7 @@ import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import { checkCard } from "../../host-sim/card/check.js";
 import { projectPath } from "../../host-sim/engines/built-files.js";
-import { scratchPath, TestCard } from "../support/cards.js";
+import { scratchPath, sparseFile, TestCard } from "../support/cards.js";
 import { needs } from "../support/packages.js";
 import { assertProblems } from "./boot.js";
 
@@ -67,7 +67,7 @@ test("card check gives every problem with its remedy", () => {
     /^HD2\.img is a bare HFS volume with no partition map.* => convert/,
     /^HD4\.img is compressed.* => convert/,
     /^HD5\.img is compressed, a \.dmg.* => convert/,
-    /^HD6\.img.*empty.* => \w+/,
+    /^HD6\.img.*empty => copy it again/,
     /^HD9\.img is at ID 9.* => give it an ID from 0 to 7/,
   );
 });
@@ -104,6 +104,11 @@ test("card check tells a path that is no card from a card with a problem", () =>
   const missing = busfreeCard("check", scratchPath());
   assert.equal(missing.status, 2);
   assert.match(missing.stderr, /^busfree: cannot open .*: no such file\n$/);
+  assert.match(busfreeCard("check", sparseFile(100)).stderr, /too short to be a card image/);
+  assert.match(
+    busfreeCard("check", sparseFile(2 ** 20)).stdout,
+    /no FAT16.*\n {2}remedy: give an image of a whole card/,
+  );
   const empty = busfreeCard("check", folderOf({}));
   assert.equal(empty.status, 1);
   assert.match(empty.stdout, /no image.*\n {2}remedy: add one/);

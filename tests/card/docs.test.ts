@@ -19,13 +19,12 @@ const KEYS = rows("Keys").map(([name, values, initial]) => ({
   initial: quoted(initial).at(0),
 }));
 
+/** A disk, and a tape that inherits its settings. */
 async function driveWith(lines: string[], file = "busfree.ini") {
-  const { drives, problems } = await boot({
-    [file]: ["[SCSI0]", ...lines].join("\n"),
-    "HD0.img": blank(520 * 522 * 512),
-  });
-  assert.deepEqual(problems, [], lines.join(" "));
-  return { ...drives[0], settings: { ...drives[0].settings, System: undefined } };
+  const ini = ["[SCSI0:1]", "BlockSize=0", "[SCSI0]", ...lines].join("\n");
+  const { drives, problems } = await boot({ [file]: ini, "HD0.img": blank(520 * 522 * 512), "TP01.tap": "" });
+  assert.deepEqual([drives.length, problems], [2, []], lines.join(" "));
+  return drives.map((drive) => ({ ...drive, settings: { ...drive.settings, System: undefined } }));
 }
 
 test("the page lists exactly the keys of the firmware's table", () => {

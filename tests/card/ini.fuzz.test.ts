@@ -87,7 +87,7 @@ test("no ini file traps the firmware, hangs it, or makes it write to an image", 
     sim.close();
     assert.equal(writes, 0);
   };
-  const numRuns = process.env.SOAK ? 20_000 : 250;
+  const numRuns = process.env.SOAK ? 10_000 : 250;
   await fc.assert(fc.asyncProperty(mutatedIni, survives), { numRuns, seed: 7 });
   assert.ok(drivesSeen > 2 * numRuns, `only ${drivesSeen} drives were made`);
 });

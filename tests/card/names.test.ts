@@ -19,7 +19,17 @@ test("a name gives the ID, the LUN and the block size, in any letter case and wi
   assert.deepEqual(capacity(sim, 1), [2048, 512]);
   assert.deepEqual(capacity(sim, 1, 1), [1024, 1024]);
   assert.deepEqual(capacity(sim, 4), [4096, 256]);
+  assert.deepEqual([verdict(sim, 12), capacity(sim, 12)], ["6/29/0", [256, 4096]]);
   assert.equal(verdict(sim, 2), "no-answer");
+});
+
+test("a narrow drive is refused a wide bus's ID, where no host could select it", async () => {
+  const ini = "[SCSI0]\nID=8\n[SCSI10]\nEnableSCSI2=0";
+  const { problems } = await boot({ ...images("HD0.img", "CD9.iso", "HDA.img", "HD1.img"), "busfree.ini": ini });
+  assertProblems(
+    problems,
+    ...["HD0", "CD9", "HDA"].map((name) => new RegExp(`^${name}.*a narrow drive has IDs 0 to 7`)),
+  );
 });
 
 test("each prefix gives its kind of drive", async () => {

@@ -48,7 +48,7 @@ test("Debug logs each command, and the file keeps up with a busy host", async ()
     sim.wait(MILLISECOND);
   }
   sim.wait(SECOND);
-  assert.equal(logOn(card)!.match(/0B ?00 ?0\d/gi)?.length, 1000);
+  assert.equal(logOn(card)!.match(/^command from 7 to 0:0: 0B .*, status 00$/gm)?.length, 1000);
 });
 
 test("a card that cannot take the log is tried once, and its drives work", async () => {
