@@ -31,3 +31,8 @@ export { type RunOptions, simulate, type SimulationOptions } from "./simulate.js
 export type { Simulation } from "./simulation.js";
 export type { Card, Medium } from "./storage/card.js";
 export { MemoryMedium } from "./storage/memory-medium.js";
+export { describeCdb, describeInquiry, describeMessage, describeSense, describeStatus } from "./decode/index.js";
+export { describeFinding, type Finding } from "./monitor/findings.js";
+export { Monitor } from "./monitor/monitor.js";
+export { ScriptRecorder } from "./trace/script-recorder.js";
+export { VcdWriter } from "./trace/vcd-writer.js";

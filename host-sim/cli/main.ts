@@ -10,6 +10,7 @@ import { addFlash } from "./flash.js";
 import { addRead, addWrite } from "./read-write.js";
 import { addRun } from "./run.js";
 import { addServe } from "./serve.js";
+import { addView } from "./view.js";
 
 /** In the order of the help. Each adds itself with `program.command`, and sets `process.exitCode` if it fails. */
 const COMMANDS: readonly ((program: Command) => void)[] = [
@@ -21,6 +22,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addServe,
   addCard,
   addFlash,
+  addView,
 ];
 
 const FAILED = 1;

@@ -2,6 +2,7 @@
 import { chmodSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { BOARDS, buildBoard } from "../../board/build.js";
+import { buildViewer } from "../viewer/build.js";
 import { compileFirmware, install, root, run, step } from "./steps.js";
 
 const FIRMWARE_SOURCES = ["assembly", "asconfig.json"];
@@ -17,12 +18,16 @@ const PARTS = {
       run(process.execPath, ["node_modules/typescript/bin/tsc", "--project", "tsconfig.build.json"]);
       chmodSync(join(root, COMMAND_LINE), 0o755);
     }),
+  viewer: async () => {
+    await PARTS.firmware();
+    await step("build/viewer/page.html", ["host-sim", "build/busfree.wasm"], buildViewer);
+  },
   board: async () => {
     for (const board of BOARDS) await buildBoard(board);
   },
   ...Object.fromEntries(BOARDS.map((board) => [`board:${board}`, () => buildBoard(board)])),
 };
-const DEFAULT_PARTS = ["firmware", "host"];
+const DEFAULT_PARTS = ["firmware", "host", "viewer"];
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : DEFAULT_PARTS;
 const unknown = wanted.find((part) => !Object.hasOwn(PARTS, part));

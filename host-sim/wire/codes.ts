@@ -3,6 +3,7 @@
 export enum Message {
   TaskComplete = 0x00,
   Extended = 0x01,
+  SaveDataPointer = 0x02,
   RestorePointers = 0x03,
   Disconnect = 0x04,
   InitiatorDetectedError = 0x05,
