@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import type { BusObserver } from "./bus/observer.js";
 import { driveCard, type DriveSpec } from "./card/drive-card.js";
 import type { EngineOptions } from "./engines/engine.js";
@@ -63,7 +63,8 @@ export function refuseComplaints(simulation: Simulation): void {
   const complaint = simulation.log.map((line) => COMPLAINT.exec(line)?.[1]).find(Boolean);
   if (!complaint) return;
   simulation.close();
-  throw new InputError(complaint);
+  // A profile reaches the firmware as the setting Device.
+  throw new InputError(complaint.replace(/^bad value (".*") for Device;/, "unknown profile $1;"));
 }
 
 function failOn(breach: Finding): never {
@@ -74,6 +75,9 @@ function cardFor({ drives, card, scratch }: SimulationOptions): Card {
   if (drives && card === undefined) return driveCard(drives);
   if (drives || card === undefined) throw new InputError("a simulation needs either drives or a card");
   if (typeof card !== "string") return card;
-  const isFolder = statSync(card, { throwIfNoEntry: false })?.isDirectory();
-  return isFolder ? { files: new FolderTree(card, { overlay: scratch }) } : { image: FileMedium.open(card) };
+  return isFolder(card) ? { files: new FolderTree(card, { overlay: scratch }) } : { image: FileMedium.open(card) };
+}
+
+export function isFolder(path: string): boolean {
+  return existsSync(path) && statSync(path).isDirectory();
 }

@@ -8,11 +8,11 @@ import type { BusObserver } from "../bus/observer.js";
 import { readBootLog } from "../card/boot-report.js";
 import type { DriveSpec } from "../card/drive-card.js";
 import { describeCdb, describeSense, describeStatus, parseSense } from "../decode/index.js";
-import { FailureError } from "../errors.js";
+import { FailureError, InputError } from "../errors.js";
 import type { Agreement } from "../initiator/agreement.js";
 import { periodOf, SECOND } from "../initiator/timing.js";
 import { emptySetup } from "../script/setup-lines.js";
-import { simulate } from "../simulate.js";
+import { isFolder, simulate } from "../simulate.js";
 import type { Simulation } from "../simulation.js";
 import { DEFAULT_PROFILE, type DriveFlags, type EngineFlags, runOptionsOf } from "./options.js";
 import { withDriveOptions, withEngineOptions, withJsonOption } from "./options.js";
@@ -62,6 +62,7 @@ export interface Bench extends Pick<DriveSpec<string>, "image" | "blocks" | "rea
 /** Boots the drive, runs `action`, and closes the drive and the recordings whatever comes of it. */
 export function withDrive<T>(bench: Bench, flags: BusFlags, action: (drive: Drive) => T | Promise<T>): Promise<T> {
   const { name, otherFiles = [], observers, ...medium } = bench;
+  if (medium.image && isFolder(medium.image)) throw new InputError(`${medium.image} is a folder; name one image in it`);
   const spec = { id: 0, profile: flags.profile ?? DEFAULT_PROFILE, settings: flags.set, ...medium };
   const setup = { ...emptySetup(), drives: [{ ...spec, image: spec.image && resolve(spec.image) }] };
   return withRecording(flags, [medium.image, ...otherFiles], async (recording) => {

@@ -36,9 +36,11 @@ function exitCodeOf(error: unknown): number {
 }
 
 // A reader such as `head` may leave early. The command still has to finish what it is doing to a medium.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") throw error;
-});
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+  });
+}
 
 const { version, description } = JSON.parse(readFileSync(projectPath("package.json"), "utf8"));
 const program = new Command("busfree")

@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
 import { setImmediate } from "node:timers/promises";
 import type { Command } from "commander";
+import { plural } from "../decode/format.js";
 import { DeviceType } from "../decode/index.js";
 import { FailureError, InputError } from "../errors.js";
 import { SECOND } from "../initiator/timing.js";
@@ -155,7 +156,7 @@ async function carryOut(drive: Drive, command: Summary["command"], flags: Flags,
 function report(summary: Summary, flags: Flags, print: (line: string) => void): void {
   if (flags.json) return printJson(summary);
   const { command, bytes, blocks, transfers, simulatedSeconds } = summary;
-  const amount = describeSize(bytes) + (blocks ? ` (${blocks} blocks)` : "");
+  const amount = describeSize(bytes) + (blocks ? ` (${plural(blocks, "block")})` : "");
   const rate = (bytes / simulatedSeconds / 1e6).toFixed(1);
   print(`${command === "read" ? "read" : "wrote"} ${amount} at ${rate} MB/s of simulated time: ${transfers}`);
 }

@@ -46,7 +46,7 @@ describe("bad input gets one line and status 2, and changes nothing", () => {
   const mistakes: [args: string[], message: RegExp][] = [
     [["exec", "absent.img", inquiry], /absent.img: no such file/],
     [["exec", file("empty.img", ""), inquiry], /empty.img is empty/],
-    [["exec", disk, inquiry, "--profile", "ST9"], /ST9/],
+    [["exec", disk, inquiry, "--profile", "ST9"], /unknown profile "ST9"/],
     [["exec", disk, inquiry, "--set", "Colour=red"], /unknown setting "Colour"/],
     [["exec", disk, inquiry, "--set", "Colour"], /Key=Value/],
     [["exec", disk, "12 zz"], /"zz" is not/],
@@ -56,6 +56,7 @@ describe("bad input gets one line and status 2, and changes nothing", () => {
     [["read", disk], /--out/],
     [["read", disk, "--out", `./${disk}`], /cannot write .\/kept.img/],
     [["read", disk, "--out", "nowhere/copy"], /cannot write nowhere\/copy: no such/],
+    [["write", ".", "--in", disk], /is a folder/],
     [["write", locked, "--in", disk], /locked.img: it is read-only/],
     [["write", disk, "--in", file("large.bin", new Uint8Array(65 * 512))], /holds only 32768/],
     [["write", disk, "--in", file("ragged.bin", new Uint8Array(700))], /not a whole number of 512-byte blocks/],
