@@ -21,7 +21,7 @@ export const SETUP_LINES: Readonly<Record<string, SetupLine>> = {
   },
   DEVICE(setup, words, { line }) {
     const drive = parseDrive(words);
-    if (setup.drives.some(({ id, lun = 0 }) => id === drive.id && lun === (drive.lun ?? 0))) {
+    if (hasPlaceOf(drive, setup)) {
       throw new InputError(`there is a device with ID ${drive.id} and LUN ${drive.lun ?? 0} already`);
     }
     setup.drives.push({ ...drive, line });
@@ -50,6 +50,10 @@ export const SETUP_LINES: Readonly<Record<string, SetupLine>> = {
   },
 };
 
+function hasPlaceOf({ id, lun = 0 }: DriveSpec, { drives }: Setup): boolean {
+  return drives.some((drive) => drive.id === id && (drive.lun ?? 0) === lun);
+}
+
 function parseDrive([idWord, profile, ...options]: readonly string[]): DriveSpec {
   const id = parseId(idWord, "a device's ID");
   if (!profile || profile.includes("=")) throw new InputError("a device needs a profile after its ID, such as generic");
@@ -71,7 +75,7 @@ function parseDrive([idWord, profile, ...options]: readonly string[]): DriveSpec
 
 /** The setup of a case: its own lines, over those above the first case. */
 export function overlay(common: Setup, own: Setup): Setup {
-  const kept = own.card ? [] : common.drives.filter(({ id }) => !own.drives.some((drive) => drive.id === id));
+  const kept = own.card ? [] : common.drives.filter((drive) => !hasPlaceOf(drive, own));
   return {
     drives: [...kept, ...own.drives],
     card: own.card ?? (own.drives.length ? undefined : common.card),

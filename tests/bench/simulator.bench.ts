@@ -4,7 +4,7 @@ import { memoryCard } from "../../host-sim/card/memory-card.js";
 import { bootWasm } from "../../host-sim/engines/wasm-engine.js";
 import { INSTANT, Lines, MemoryMedium, readCdb, SECOND, simulate, Status, writeCdb } from "../../host-sim/index.js";
 import { Simulation } from "../../host-sim/simulation.js";
-import { noise } from "../simulator/support.js";
+import { noise } from "../support/bytes.js";
 
 const BLOCKS = 4096;
 const BYTES = BLOCKS * 512;

@@ -71,7 +71,7 @@ test("what cannot be a drive gets one clear line", async () => {
     [{ image: scratchPath() }, /^cannot open .*: no such file$/],
     [{ image: folderWith("empty.img", 0)[1] }, /empty\.img is empty$/],
     [{ image: folderWith("disk.vhd", 1024)[1] }, /disk\.vhd is not supported; convert/],
-    [{ profile: "ST225" }, /^bad value "ST225" for Device; use one of: generic /],
+    [{ profile: "ST225" }, /^unknown profile "ST225"; use one of: generic /],
     [{ settings: { WriteProtct: "1" } }, /^unknown setting "WriteProtct"; did you mean WriteProtect\?$/],
     [{ settings: { BlockSize: "-5" } }, /^bad value "-5" for BlockSize/],
     [{ blocks: 0 }, /cannot have 0 blocks/],

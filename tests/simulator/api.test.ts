@@ -3,7 +3,8 @@ import { describe, it, type TestContext } from "node:test";
 import { FailureError, InputError, Lines, MemoryMedium, MILLISECOND, type Mode, MODES } from "../../host-sim/index.js";
 import { SECOND, readCdb, simulate, type SimulationOptions, Status, writeCdb } from "../../host-sim/index.js";
 import { contentOf } from "../../host-sim/storage/memory-medium.js";
-import { becomesReady, inquiry, noise, senseOf, TEST_UNIT_READY, ULTRASTAR } from "./support.js";
+import { assertBytes, noise } from "../support/bytes.js";
+import { becomesReady, inquiry, senseOf, TEST_UNIT_READY, ULTRASTAR } from "./support.js";
 
 const BLOCKS = 512;
 const OLD = noise(BLOCKS * 512, 1);
@@ -38,8 +39,8 @@ describe("transfers", () => {
         assert.deepEqual({ ...MODES[mode], wide, dt, informationUnits, offset: offset && 255 }, MODES[mode]);
         const dataOut = noise(70 * 512, 2);
         assert.equal(host.command({ target: 0, cdb: writeCdb(3, 70), dataOut }).residue, 0);
-        assert.deepEqual(contentOf(image).subarray(3 * 512, 73 * 512), dataOut);
-        assert.deepEqual(host.command({ target: 0, cdb: readCdb(3, 70) }).data, dataOut);
+        assertBytes(contentOf(image).subarray(3 * 512, 73 * 512), dataOut);
+        assertBytes(host.command({ target: 0, cdb: readCdb(3, 70) }).data, dataOut);
         assert.equal(host.command({ target: 0, cdb: inquiry(37) }).data.length, 37);
       });
     }
@@ -50,7 +51,7 @@ describe("transfers", () => {
       for (const length of [0, 100, 510, 511]) {
         const { outcome, status } = host.command({ target: 0, cdb: writeCdb(0, 1), dataOut: noise(length, 3) });
         assert.deepEqual([outcome, status], ["short", undefined], `${length} bytes`);
-        assert.deepEqual(contentOf(image), OLD);
+        assertBytes(contentOf(image), OLD);
       }
       assert.ok(becomesReady(host, 0));
       assert.equal(host.agreementWith(0).wide, MODES[mode].wide);
@@ -59,10 +60,7 @@ describe("transfers", () => {
     it(`${mode}: the target decides which way the data goes`, async (test) => {
       const { host } = await boot(test);
       host.negotiate(0, mode);
-      assert.deepEqual(
-        host.command({ target: 0, cdb: readCdb(0, 1), dataOut: noise(8, 3) }).data,
-        OLD.subarray(0, 512),
-      );
+      assertBytes(host.command({ target: 0, cdb: readCdb(0, 1), dataOut: noise(8, 3) }).data, OLD.subarray(0, 512));
     });
 
     it(`${mode}: a source and a sink stream the data`, async (test) => {
@@ -77,15 +75,16 @@ describe("transfers", () => {
         dataIn: { write: (at, bytes) => got.set(bytes, at) },
         tag: "simple",
       });
-      assert.deepEqual(got, sent);
+      assertBytes(got, sent);
     });
   }
 
   it("gives the residue, which is negative when DATA IN does not fit", async (test) => {
     const { host } = await boot(test);
     const read = (length: number) => host.command({ target: 0, cdb: readCdb(0, 1), dataIn: new Uint8Array(length) });
-    assert.deepEqual([read(600).residue, read(600).data], [88, OLD.subarray(0, 512)]);
-    assert.deepEqual([read(100).residue, read(100).data], [-412, OLD.subarray(0, 100)]);
+    assert.deepEqual([read(600).residue, read(100).residue], [88, -412]);
+    assertBytes(read(600).data, OLD.subarray(0, 512));
+    assertBytes(read(100).data, OLD.subarray(0, 100));
   });
 
   it("takes the negotiated time, with and without the burst device", async (test) => {
@@ -107,7 +106,7 @@ describe("transfers", () => {
     const observers = [{ edge, burst() {}, finish() {} }];
     const { host } = await boot(test, {}, { observers, latencies: { response: 20, ackLag: 150 } });
     host.negotiate(0, { periodFactor: 0x0c, offset: 31 });
-    assert.deepEqual(host.command({ target: 0, cdb: readCdb(0, 2) }).data, OLD.subarray(0, 1024));
+    assertBytes(host.command({ target: 0, cdb: readCdb(0, 2) }).data, OLD.subarray(0, 1024));
     assert.equal(most, 31);
   });
 });
@@ -134,7 +133,7 @@ describe("negotiation", () => {
 
   it("answers a target that starts it", async (test) => {
     const { host } = await boot(test, { InitiateSync: "1" });
-    assert.deepEqual(host.command({ target: 0, cdb: readCdb(0, 1) }).data, OLD.subarray(0, 512));
+    assertBytes(host.command({ target: 0, cdb: readCdb(0, 1) }).data, OLD.subarray(0, 512));
     assert.deepEqual(host.agreementWith(0), { ...MODES["wide-sync"], offset: 127 });
   });
 });
@@ -190,7 +189,7 @@ describe("commands", () => {
       host.manage({ function: "clear-queue", target: 0 });
       simulation.wait(SECOND);
       assert.equal(third.result.outcome, "aborted");
-      assert.deepEqual(
+      assertBytes(
         contentOf(image),
         Uint8Array.from([...OLD.subarray(0, 512), ...noise(512, 5), ...OLD.subarray(1024)]),
       );
@@ -243,7 +242,7 @@ describe("a simulation", () => {
     await simulation.powerCycle();
     assert.throws(() => host.command({ target: 0, cdb: TEST_UNIT_READY }), InputError);
     assert.equal(senseOf(simulation.host().command({ target: 0, cdb: TEST_UNIT_READY })), "06/29");
-    assert.deepEqual(simulation.host().command({ target: 0, cdb: readCdb(0, 1) }).data, noise(512, 6));
+    assertBytes(simulation.host().command({ target: 0, cdb: readCdb(0, 1) }).data, noise(512, 6));
   });
 
   it("waits for as long as it is told", async (test) => {

@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { after, describe, it } from "node:test";
 import { projectPath } from "../../host-sim/engines/built-files.js";
 import { needs } from "../support/packages.js";
-import { noise } from "./support.js";
+import { noise } from "../support/bytes.js";
 
 const folder = mkdtempSync(join(tmpdir(), "busfree-cli-"));
 after(() => rmSync(folder, { recursive: true }));

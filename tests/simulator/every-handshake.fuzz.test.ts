@@ -3,7 +3,8 @@ import assert from "node:assert/strict";
 import { describe, it, type TestContext } from "node:test";
 import { type Command, type Fault, type HostAdapter, MILLISECOND, type Mode, SECOND } from "../../host-sim/index.js";
 import { type Result, readCdb, simulate, Status, writeCdb } from "../../host-sim/index.js";
-import { becomesReady, inquiry, noise, senseOf, ULTRASTAR } from "./support.js";
+import { noise } from "../support/bytes.js";
+import { becomesReady, inquiry, senseOf, ULTRASTAR } from "./support.js";
 
 /** Small blocks keep the quick run short, and it still meets every handshake. */
 const BLOCK = process.env.SOAK ? 512 : 256;

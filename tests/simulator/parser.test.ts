@@ -56,11 +56,11 @@ describe("the script parser", () => {
     assert.deepEqual([name, steps.length], ["short", 2]);
   });
 
-  it("lets a case replace an ID with all of its LUNs", () => {
+  it("lets a case replace one drive, and keep the others", () => {
     const [first, second] = casesOf("device 0 a; device 0 b lun=1; device 1 c\ncase x\ndevice 0 d\ncase y");
     assert.deepEqual(
       [first, second].map(({ setup }) => setup.drives.map(({ profile }) => profile).join("")),
-      ["cd", "abc"],
+      ["bcd", "abc"],
     );
   });
 

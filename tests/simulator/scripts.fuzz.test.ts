@@ -5,7 +5,7 @@ import { it } from "node:test";
 import { projectPath } from "../../host-sim/engines/built-files.js";
 import { InputError, parseScript, runCase } from "../../host-sim/index.js";
 import { scriptNames } from "../support/scripts.js";
-import { seeded } from "./support.js";
+import { dice } from "../support/bytes.js";
 
 const MUTANTS = process.env.SOAK ? 50_000 : 1500;
 
@@ -19,7 +19,7 @@ function samples() {
 }
 
 it("mutated scripts are refused in one line, or are played to a verdict", async () => {
-  const random = seeded(1);
+  const random = dice(1);
   const pick = <T>(items: readonly T[]) => items[random(items.length)];
   const all = samples();
   const changes = [

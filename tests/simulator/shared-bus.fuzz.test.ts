@@ -13,7 +13,8 @@ import {
   Status,
   writeCdb,
 } from "../../host-sim/index.js";
-import { becomesReady, noise, seeded, senseOf, ULTRASTAR } from "./support.js";
+import { dice, noise } from "../support/bytes.js";
+import { becomesReady, senseOf, ULTRASTAR } from "./support.js";
 
 const SEEDS = process.env.SEED ? [Number(process.env.SEED)] : [...Array(process.env.SOAK ? 600 : 12).keys()];
 /** The priorities of initiators and targets interleave. */
@@ -43,7 +44,7 @@ class Model {
 
   constructor(content: Uint8Array) {
     this.writes = Array.from({ length: BLOCKS }, (_, block) => [
-      { data: content.slice(block * BLOCK, (block + 1) * BLOCK), from: -1, until: -1, good: true },
+      { data: content.subarray(block * BLOCK, (block + 1) * BLOCK), from: -1, until: -1, good: true },
     ]);
   }
 
@@ -72,7 +73,7 @@ class Model {
 }
 
 async function run(seed: number, tally: Set<string>) {
-  const random = seeded(seed);
+  const random = dice(seed);
   const pick = <T>(items: readonly T[]) => items[random(items.length)];
   const drives = DRIVES.map((drive) => {
     const content = noise(BLOCKS * BLOCK, seed * 16 + drive.id);
