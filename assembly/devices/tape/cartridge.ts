@@ -1,5 +1,5 @@
 import { Io } from "../../ports/port";
-import { File } from "../../storage/volume";
+import { File, OpenMode } from "../../storage/volume";
 import { Bytes } from "../../support/bytes";
 import { Medium } from "../removable/medium";
 import { ANY, Position } from "./position";
@@ -20,6 +20,7 @@ export const enum Found {
 /** A tape as a row of records and filemarks, whatever the format of its image. */
 export abstract class Cartridge extends Medium {
   readonly position: Position = new Position();
+  openMode: OpenMode = OpenMode.Update;
   /** Of the record that `peek` found. */
   recordLength: u32 = 0;
   protected recordOffset: u64 = 0;

@@ -109,7 +109,7 @@ export class PlainCartridge extends Cartridge {
     if (this.file.isOpen && this.opened == index) return true;
     this.file.close();
     this.opened = index;
-    const mode = this.files == 1 ? OpenMode.Update : OpenMode.Read;
+    const mode = this.files == 1 ? this.openMode : OpenMode.Read;
     return this.images.pathAt(index, PATH) && openImage(this.file, PATH, mode);
   }
 }

@@ -1,6 +1,6 @@
 import { port } from "../../ports";
 import { Io } from "../../ports/port";
-import { File, OpenMode } from "../../storage/volume";
+import { File } from "../../storage/volume";
 import { Bytes } from "../../support/bytes";
 import { MAX_TAPE_RECORD_BYTES } from "../../support/limits";
 import { log } from "../../support/log";
@@ -45,7 +45,7 @@ export class SimhCartridge extends Cartridge {
     if (!isSimhImage(path)) return refuseImage(path, "is among .tap files, but is not one");
     this.index.cut(this.position);
     this.flawLogged = false;
-    return openImage(this.file, path, OpenMode.Update);
+    return openImage(this.file, path, this.openMode);
   }
 
   peek(): Found {

@@ -1,4 +1,5 @@
 import { ImageSet } from "../../storage/image-set";
+import { OpenMode } from "../../storage/volume";
 import { Drive } from "../../target/drive";
 import { DriveProfile } from "../../target/drive-profile";
 import { FormatField, MediumFormat } from "../../target/medium-format";
@@ -13,7 +14,7 @@ import { PlainCartridge } from "./plain-cartridge";
 import { isSimhImage, SimhCartridge } from "./simh-cartridge";
 import { Transfer } from "./transfer";
 
-export const ULTRIUM_4: u32 = 0x46;
+const ULTRIUM_4: u32 = 0x46;
 const DEFAULT_DENSITY: u32 = 0x00;
 const SAME_DENSITY: u32 = 0x7f;
 /** In the device-specific byte, above the speed. */
@@ -49,6 +50,7 @@ export class Tape extends Drive {
   constructor(model: DriveProfile, settings: Settings, commands: CommandTable, images: ImageSet) {
     super(model, settings, commands, images);
     const cartridge = cartridgeFor(settings, images);
+    if (settings.on(Setting.WriteProtect)) cartridge.openMode = OpenMode.Read;
     this.cartridge = cartridge;
     this.loader = new Loader(this, images, cartridge);
     this.loader.joinsImages = cartridge.onlyLength != 0;
@@ -91,7 +93,9 @@ export class Tape extends Drive {
     const density = wanted.density;
     const onlyLength = this.cartridge.onlyLength;
     if (wanted.deviceSpecific >> BUFFERED_MODE_SHIFT > LAST_BUFFERED_MODE) return FormatField.DeviceSpecific;
-    if (density != DEFAULT_DENSITY && density != SAME_DENSITY && density != this.density) return FormatField.Density;
+    // With TapeDensity it stands in for some other drive, whose densities it cannot know.
+    const known = density == DEFAULT_DENSITY || density == SAME_DENSITY || density == ULTRIUM_4;
+    if (!known && !this.settings.on(Setting.TapeDensity)) return FormatField.Density;
     return onlyLength && wanted.blockSize && wanted.blockSize != onlyLength ? FormatField.BlockSize : FormatField.None;
   }
 
