@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
 import { WatchedMedium } from "../../host-sim/storage/watched-medium.js";
-import { blank, boot, inquiry, send, verdict } from "./boot.js";
+import { blank, boot, inquiry, send, TEST_UNIT_READY } from "./boot.js";
 
 const SAMPLE = `; a card
 [SCSI]
@@ -80,7 +80,7 @@ test("no ini file traps the firmware, hangs it, or makes it write to an image", 
     assert.equal(sim.log.at(-1), "ready");
     for (const { id, lun } of drives.filter(({ id }) => id !== 7)) {
       assert.equal(inquiry(sim, id, lun).length, 36);
-      assert.match(verdict(sim, id, undefined, { lun }), /^good|\//);
+      assert.equal(send(sim, id, TEST_UNIT_READY, { lun }).outcome, "completed");
       assert.equal(send(sim, id, [0x1a, 0, 0x3f, 0, 255, 0], { lun }).outcome, "completed");
       drivesSeen++;
     }
