@@ -1,7 +1,7 @@
 // Random CDBs and parameter lists, on the build with assertions: no trap, no hang, no write outside the named blocks.
 import assert from "node:assert/strict";
 import { it } from "node:test";
-import { INSTANT, MemoryMedium, MILLISECOND, type Mode, simulate, Status } from "../../host-sim/index.js";
+import { INSTANT, MemoryMedium, type Mode, simulate, Status } from "../../host-sim/index.js";
 import { MappedTree } from "../../host-sim/storage/mapped-tree.js";
 import { WatchedMedium } from "../../host-sim/storage/watched-medium.js";
 import { addressedBlocks, RandomCommands } from "./random-commands.js";
@@ -57,7 +57,8 @@ for (const [index, [profile, blockSize, settings, mode, share]] of DRIVES.entrie
         }
         const { cdb, dataOut } = random.next();
         current = cdb;
-        const command = { target: 0, cdb, dataOut, resetIfShort: true, timeout: 500 * MILLISECOND };
+        // The default time-out stays: a random page 02h may ask for seconds between bursts.
+        const command = { target: 0, cdb, dataOut, resetIfShort: true };
         const result = hosts[done % 7 === 6 ? 1 : 0].command({
           ...command,
           disconnect: done % 3 === 0,

@@ -1,4 +1,5 @@
 // Commands for the fuzzer: sound ones, then spoilt a little or a lot, since pure noise is refused at the first check.
+import { dice, noise } from "../support/bytes.js";
 import { bytes } from "./rig.js";
 
 /** A CDB and its parameter list. "L" is the list's length, "B" a block near the disk, "N" a small number, "R" any byte. */
@@ -33,13 +34,15 @@ export class RandomCommands {
   /** The last answer to MODE SENSE(6), which makes a list that even a strict drive takes. */
   private pages = bytes("00*4");
   private readonly noise: Buffer;
+  private readonly below: (limit: number) => number;
 
   constructor(
-    private state: number,
+    seed: number,
     private readonly blockSize: number,
     private readonly blocks: number,
   ) {
-    this.noise = Buffer.from(Array.from({ length: Math.max(blockSize * 16, 20_000) }, () => this.below(256)));
+    this.below = dice(seed);
+    this.noise = noise(Math.max(blockSize * 16, 20_000), seed);
   }
 
   next() {
@@ -83,14 +86,6 @@ export class RandomCommands {
       data[at] = [data[at] ^ (1 << this.below(8)), this.below(256), 0xff, 0][this.below(4)];
     }
     return data;
-  }
-
-  /** Mulberry32. */
-  private below(limit: number) {
-    this.state = (this.state + 0x6d2b79f5) | 0;
-    let mixed = Math.imul(this.state ^ (this.state >>> 15), this.state | 1);
-    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61);
-    return ((mixed ^ (mixed >>> 14)) >>> 0) % limit;
   }
 }
 
