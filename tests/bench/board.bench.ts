@@ -6,6 +6,7 @@ import { startProfile } from "../../host-sim/engines/rp2040/profile.js";
 import { CARD_TIMING } from "../../host-sim/engines/rp2040/sd/model.js";
 import { INSTANT, MILLISECOND, Status, TYPICAL } from "../../host-sim/index.js";
 import * as rig from "../support/board.js";
+import { assertBytes, noise } from "../support/bytes.js";
 
 const COMMANDS = 8;
 const [WRITE_BUFFER, READ_BUFFER] = [0x3b, 0x3c];
@@ -58,10 +59,10 @@ sim.wait(500 * MILLISECOND);
 
 for (const { name, agreement, wire, ...goals } of MODES) {
   negotiate(agreement);
-  const data = rig.noise(bufferCommand(READ_BUFFER, DESCRIPTOR_MODE, 4).readUIntBE(1, 3));
+  const data = noise(bufferCommand(READ_BUFFER, DESCRIPTOR_MODE, 4).readUIntBE(1, 3));
   bufferCommand(WRITE_BUFFER, DATA_MODE, data.length, data);
   row(`${name}, ${data.length} bytes to the buffer`, watch.rate, `${wire} MB/s`, (wire * 98) / 100);
-  rig.assertBytes(bufferCommand(READ_BUFFER, DATA_MODE, data.length), data);
+  assertBytes(bufferCommand(READ_BUFFER, DATA_MODE, data.length), data);
   row(`${name}, ${data.length} bytes from the buffer`, watch.rate, `${wire} MB/s`, (wire * 98) / 100);
   const { reading, writing } = profiled(name, () => rig.sequentialRates(sim, COMMANDS));
   row(`${name}, card to bus, 64 KiB commands`, reading, `${wire} MB/s`, goals.reading);

@@ -6,11 +6,12 @@ import type { CardFault } from "../../host-sim/engines/rp2040/sd/faults.js";
 import { type HostAdapter, MILLISECOND, SECOND } from "../../host-sim/index.js";
 import { contentOf } from "../../host-sim/storage/memory-medium.js";
 import * as rig from "../support/board.js";
+import { assertBytes, noise } from "../support/bytes.js";
 import { needs } from "../support/packages.js";
 
 const { BLOCK } = rig;
 const BLOCKS = 40;
-const [OLD, FRESH] = [rig.noise(BLOCKS * BLOCK), rig.noise(BLOCKS * BLOCK, 1)];
+const [OLD, FRESH] = [noise(BLOCKS * BLOCK), noise(BLOCKS * BLOCK, 1)];
 const [READ_ERROR, WRITE_ERROR, NO_MEDIUM, MEDIUM_CHANGED] = ["03/11/00", "03/0c/00", "02/3a/00", "06/28/00"];
 const EVER = Infinity;
 
@@ -56,11 +57,11 @@ async function transfer(name: string, direction: Direction, troubles: Trouble[],
   faults.clear();
 
   assert.ok(["good", direction === "read" ? READ_ERROR : WRITE_ERROR, NO_MEDIUM].includes(verdict), verdict);
-  rig.assertBytes(
+  assertBytes(
     result.data,
     OLD.subarray(0, direction === "read" && verdict === "good" ? undefined : result.data.length),
   );
-  if (direction === "write" && verdict === "good") rig.assertBytes(contentOf(medium), FRESH);
+  if (direction === "write" && verdict === "good") assertBytes(contentOf(medium), FRESH);
 
   if (!board.circuit.socket.card) sim.changeCard(card);
   sim.wait(SECOND);
@@ -70,7 +71,7 @@ async function transfer(name: string, direction: Direction, troubles: Trouble[],
     const is = (content: Buffer) => content.compare(kept, at, at + BLOCK, at, at + BLOCK) === 0;
     assert.ok(is(OLD) || (direction === "write" && is(FRESH)), `block ${at / BLOCK} is neither old nor new`);
   }
-  rig.assertBytes(rig.read(host, 0, kept.length).data, kept);
+  assertBytes(rig.read(host, 0, kept.length).data, kept);
   sim.close();
   return { verdict, struck: faults.struck };
 }
@@ -89,7 +90,7 @@ describe("card faults on the emulated boards", needs("board"), () => {
   it("a card that is pulled while idle gives NOT READY, and another card is announced before it is used", async () => {
     const [first, second] = [rig.diskCard(OLD), rig.diskCard(FRESH)];
     const { sim, host } = await rig.bootBoard({ card: first.card });
-    rig.assertBytes(rig.read(host, 0, BLOCK).data, OLD.subarray(0, BLOCK));
+    assertBytes(rig.read(host, 0, BLOCK).data, OLD.subarray(0, BLOCK));
     sim.changeCard(undefined);
     sim.wait(SECOND);
     assert.equal(rig.testUnitReady(host), NO_MEDIUM);
@@ -97,7 +98,7 @@ describe("card faults on the emulated boards", needs("board"), () => {
     sim.changeCard(second.card);
     sim.wait(SECOND);
     assert.equal(rig.verdictOf(rig.write(host, 0, OLD)), MEDIUM_CHANGED);
-    rig.assertBytes(rig.read(host, 0, FRESH.length).data, FRESH);
+    assertBytes(rig.read(host, 0, FRESH.length).data, FRESH);
   });
 
   it("a card that is swapped between two polls gets none of the last one's writes", async () => {
@@ -107,7 +108,7 @@ describe("card faults on the emulated boards", needs("board"), () => {
     assert.notEqual(rig.verdictOf(rig.write(host, 0, FRESH)), "good");
     sim.wait(SECOND);
     assert.equal(rig.testUnitReady(host), MEDIUM_CHANGED);
-    rig.assertBytes(contentOf(second.medium), OLD);
+    assertBytes(contentOf(second.medium), OLD);
   });
 
   it("random mixes of faults", async () => {

@@ -4,18 +4,8 @@ import type { CardKind } from "../../host-sim/engines/rp2040/sd/model.js";
 import { MILLISECOND } from "../../host-sim/index.js";
 import { MappedTree } from "../../host-sim/storage/mapped-tree.js";
 import { MemoryMedium } from "../../host-sim/storage/memory-medium.js";
-import {
-  assertBytes,
-  BLOCK,
-  BOARDS,
-  bootBoard,
-  diskCard,
-  FAST_10,
-  noise,
-  read,
-  verdictOf,
-  write,
-} from "../support/board.js";
+import { BLOCK, BOARDS, bootBoard, diskCard, FAST_10, read, verdictOf, write } from "../support/board.js";
+import { assertBytes, noise } from "../support/bytes.js";
 import { type Format, TestCard } from "../support/cards.js";
 import { needs } from "../support/packages.js";
 

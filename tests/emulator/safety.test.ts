@@ -13,17 +13,8 @@ import {
   type Simulation,
 } from "../../host-sim/index.js";
 import { MappedTree } from "../../host-sim/storage/mapped-tree.js";
-import {
-  assertBytes,
-  BLOCK,
-  BOARDS,
-  bootBoard,
-  diskCard,
-  noise,
-  read,
-  testUnitReady,
-  verdictOf,
-} from "../support/board.js";
+import { BLOCK, BOARDS, bootBoard, diskCard, read, testUnitReady, verdictOf } from "../support/board.js";
+import { assertBytes, noise } from "../support/bytes.js";
 import { needs } from "../support/packages.js";
 
 const BLINKS = { noImage: 1, noCard: 2, wrongBoard: 3, earlyBlueScsi: 4, initiatorSwitch: 5 };

@@ -7,7 +7,7 @@ import { blockFrame, sealed, toBytes, toSymbols } from "../../host-sim/engines/r
 import { CARD_TIMING } from "../../host-sim/engines/rp2040/sd/model.js";
 import type { Hardware } from "../../host-sim/engines/rp2040/wiring.js";
 import { MemoryMedium } from "../../host-sim/index.js";
-import { noise } from "../support/board.js";
+import { noise } from "../support/bytes.js";
 import { At, BareChip } from "./bare-chip.js";
 
 const [CLK, CMD, DAT] = [1 << 10, 1 << 11, 15 << 12];

@@ -4,6 +4,7 @@ import { describe, it } from "node:test";
 import { type BusObserver, MILLISECOND } from "../../host-sim/index.js";
 import { contentOf } from "../../host-sim/storage/memory-medium.js";
 import * as rig from "../support/board.js";
+import { assertBytes, noise } from "../support/bytes.js";
 import { needs } from "../support/packages.js";
 
 const { BLOCK } = rig;
@@ -33,7 +34,7 @@ for (const board of rig.BOARDS) {
 
     for (const [mode, agreement, handshake] of MODES) {
       it(`never pauses inside a block, ${mode}, though the card is slower than the bus`, async () => {
-        const [old, fresh] = [rig.noise(40 * BLOCK), rig.noise(40 * BLOCK, 1)];
+        const [old, fresh] = [noise(40 * BLOCK), noise(40 * BLOCK, 1)];
         const { card, medium } = rig.diskCard(old);
         const watch = new rig.Stopwatch();
         const sd = { timing: { nextBlock: 120_000, buffering: 120_000 } };
@@ -44,10 +45,10 @@ for (const board of rig.BOARDS) {
           assert.equal(watch.requests.length, old.length);
           assert.ok(longest < handshake + 0.1, `a handshake took ${longest} ns`);
         };
-        rig.assertBytes(rig.read(host, 0, old.length).data, old);
+        assertBytes(rig.read(host, 0, old.length).data, old);
         assertNoPause();
         rig.write(host, 0, fresh);
-        rig.assertBytes(contentOf(medium), fresh);
+        assertBytes(contentOf(medium), fresh);
         assertNoPause();
       });
     }
@@ -59,7 +60,7 @@ it("skipping the passes of polling loops moves no edge of a transfer", needs("bo
     const edges: number[][] = [];
     const observer: BusObserver = { edge: (time, lines) => edges.push([time, lines]), burst() {}, finish() {} };
     const { sim, host, board } = await rig.bootBoard({
-      card: rig.diskCard(rig.noise(64 * BLOCK)).card,
+      card: rig.diskCard(noise(64 * BLOCK)).card,
       observers: [observer],
     });
     sim.wait(UNTIL_LOG_IS_WRITTEN);
@@ -68,7 +69,7 @@ it("skipping the passes of polling loops moves no edge of a transfer", needs("bo
     board.chip.onProfile = (_pc, _cycles, waited) => (skipped += waited);
     host.negotiate(0, rig.FAST_10);
     rig.read(host, 0, 20 * BLOCK);
-    rig.write(host, 30, rig.noise(20 * BLOCK));
+    rig.write(host, 30, noise(20 * BLOCK));
     assert.equal(skipped > 100_000, skipsPolls);
     return edges;
   };

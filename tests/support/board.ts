@@ -1,6 +1,5 @@
 // The emulated boards, for tests and benchmarks. Suites that use them say `needs("board")`.
 import assert from "node:assert/strict";
-import { createCipheriv } from "node:crypto";
 import { BSY, PHASE_LINES, PHASES, REQ, SEL } from "../../host-sim/bus/lines.js";
 import type { BusObserver } from "../../host-sim/bus/observer.js";
 import type { BoardEngine, BoardOptions } from "../../host-sim/engines/rp2040/engine.js";
@@ -16,6 +15,7 @@ import {
 import { powerOn } from "../../host-sim/simulate.js";
 import { MappedTree } from "../../host-sim/storage/mapped-tree.js";
 import { MemoryMedium } from "../../host-sim/storage/memory-medium.js";
+import { assertBytes, noise } from "./bytes.js";
 
 export { BOARDS } from "../../host-sim/engines/rp2040/boards.js";
 
@@ -30,26 +30,12 @@ export async function bootBoard(options: SimulationOptions & Omit<BoardOptions, 
   return { sim, host: sim.host(), board: sim.engine as BoardEngine };
 }
 
-/** Bytes that repeat nowhere. */
-export function noise(length: number, seed = 0) {
-  return createCipheriv("aes-128-ctr", Buffer.alloc(16, seed), Buffer.alloc(16)).update(Buffer.alloc(length));
-}
-
 export function read(host: HostAdapter, block: number, bytes: number, target = 0) {
   return host.command({ target, cdb: readCdb(block, bytes / BLOCK) });
 }
 
 export function write(host: HostAdapter, block: number, dataOut: Uint8Array, target = 0) {
   return host.command({ target, cdb: writeCdb(block, dataOut.length / BLOCK), dataOut });
-}
-
-export function assertBytes(actual: Uint8Array | undefined, expected: Uint8Array) {
-  assert.equal(actual?.length, expected.length);
-  assert.equal(
-    expected.findIndex((byte, at) => byte !== actual[at]),
-    -1,
-    "the bytes differ at this offset",
-  );
 }
 
 /** "good", the sense as "key/code/qualifier" in hex, or how else a command ended. */

@@ -4,8 +4,8 @@ import type { Timeline } from "./timeline.js";
 
 /** The most register reads that one pass of a loop may have. */
 export const MAX_POLLS = 16;
-/** A loop sees every count of the timer for its first millisecond. Then it may be late by a share of the time since. */
-const EXACT_NS = 1e6;
+/** A loop sees every count of the timer for its first 300 µs. Then it may be late by a share of the time since. */
+const EXACT_NS = 300_000;
 const TIMER_SLACK = 1 / 32;
 /** Passes that the core needs to settle into the same loop again after the timer has moved. */
 const SETTLING_PASSES = 5;
