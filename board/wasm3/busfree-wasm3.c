@@ -45,12 +45,17 @@ M3Result busfree_load(Busfree *firmware, const uint8_t *wasm, uint32_t bytes) {
   // Left to itself, wasm3 would translate a function and allocate for it at its first call, with a host waiting.
   if (!error) error = m3_CompileModule(module);
   if (!error) error = m3_RunStart(module);
-  if (!error) error = m3_FindFunction(&firmware->boot, firmware->runtime, "boot");
   if (!error) error = m3_FindFunction(&firmware->poll, firmware->runtime, "poll");
   return error;
 }
 
-M3Result busfree_boot(Busfree *firmware) { return m3_CallV(firmware->boot); }
+M3Result busfree_call(Busfree *firmware, const char *name) {
+  IM3Function function;
+  M3Result error = m3_FindFunction(&function, firmware->runtime, name);
+  return error ? error : m3_CallV(function);
+}
+
+M3Result busfree_boot(Busfree *firmware) { return busfree_call(firmware, "boot"); }
 
 M3Result busfree_poll(Busfree *firmware) { return m3_CallV(firmware->poll); }
 

@@ -23,7 +23,6 @@ struct Busfree {
 
   IM3Environment environment;
   IM3Runtime runtime;
-  IM3Function boot;
   IM3Function poll;
 };
 
@@ -31,6 +30,8 @@ struct Busfree {
 M3Result busfree_load(Busfree *firmware, const uint8_t *wasm, uint32_t bytes);
 M3Result busfree_boot(Busfree *firmware);
 M3Result busfree_poll(Busfree *firmware);
+// Calls a further export of a port, which takes no arguments.
+M3Result busfree_call(Busfree *firmware, const char *name);
 
 // Also after a load that failed.
 void busfree_free(Busfree *firmware);

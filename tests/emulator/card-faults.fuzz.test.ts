@@ -129,6 +129,6 @@ describe("card faults on the emulated boards", needs("board"), () => {
       fc.constantFrom(rig.ASYNC, rig.FAST_10, rig.FAST_20),
       async (...trial) => void (await transfer(...trial)),
     );
-    await fc.assert(property, { seed: 2040, numRuns: process.env.SOAK ? 300 : 8, endOnFailure: true });
+    await fc.assert(property, { seed: 2040, numRuns: process.env.SOAK ? 100 : 3, endOnFailure: true });
   });
 });

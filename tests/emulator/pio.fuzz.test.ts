@@ -34,31 +34,37 @@ it("PIO instructions give the results that they give in rp2040js", () => {
   const donor = new RP2040();
   const theirs = donor.pio[0];
   const [machine] = theirs.machines;
-  const property = fc.property(program, shifts, pins, fc.array(fc.integer(), { maxLength: 4 }), (code, shift, pin, words) => {
-    const ours = new BareChip().leaveReset();
-    Object.assign(machine, { x: 0, y: 0, pc: 0, inputShiftReg: 0, inputShiftCount: 0, outputShiftReg: 0 });
-    Object.assign(theirs, { pinValues: 0, pinDirections: 0 });
-    machine.outputShiftCount = 32;
-    machine.txFIFO.reset();
-    const write = (offset: number, value: number) => {
-      ours.write(At.PIO0 + offset, value);
-      if (offset === INSTR) machine.executeInstruction(value);
-      else theirs.writeUint32(offset, value >>> 0);
-    };
-    write(SHIFTCTRL, shift);
-    write(PINCTRL, pin);
-    for (const word of words) write(TXF0, word);
+  const property = fc.property(
+    program,
+    shifts,
+    pins,
+    fc.array(fc.integer(), { maxLength: 4 }),
+    (code, shift, pin, words) => {
+      const ours = new BareChip().leaveReset();
+      Object.assign(machine, { x: 0, y: 0, pc: 0, inputShiftReg: 0, inputShiftCount: 0, outputShiftReg: 0 });
+      Object.assign(theirs, { pinValues: 0, pinDirections: 0 });
+      machine.outputShiftCount = 32;
+      machine.txFIFO.reset();
+      const write = (offset: number, value: number) => {
+        ours.write(At.PIO0 + offset, value);
+        if (offset === INSTR) machine.executeInstruction(value);
+        else theirs.writeUint32(offset, value >>> 0);
+      };
+      write(SHIFTCTRL, shift);
+      write(PINCTRL, pin);
+      for (const word of words) write(TXF0, word);
 
-    const assertSame = (opcode: number) => {
-      const ourState = [0xd4, 0x3c, 0x40].map((offset) => ours.read(At.PIO0 + offset));
-      assert.deepEqual(ourState, [machine.pc, theirs.pinValues, theirs.pinDirections], opcode.toString(16));
-      if (!machine.rxFIFO.empty) assert.equal(ours.read(At.PIO0 + RXF0), machine.readFIFO() >>> 0);
-    };
-    const pushEach = [ISR, X, Y, OSR].flatMap((register) => [0xa0c0 | register, 0x8000]);
-    for (const opcode of [...code, ...pushEach]) {
-      write(INSTR, opcode);
-      assertSame(opcode);
-    }
-  });
+      const assertSame = (opcode: number) => {
+        const ourState = [0xd4, 0x3c, 0x40].map((offset) => ours.read(At.PIO0 + offset));
+        assert.deepEqual(ourState, [machine.pc, theirs.pinValues, theirs.pinDirections], opcode.toString(16));
+        if (!machine.rxFIFO.empty) assert.equal(ours.read(At.PIO0 + RXF0), machine.readFIFO() >>> 0);
+      };
+      const pushEach = [ISR, X, Y, OSR].flatMap((register) => [0xa0c0 | register, 0x8000]);
+      for (const opcode of [...code, ...pushEach]) {
+        write(INSTR, opcode);
+        assertSame(opcode);
+      }
+    },
+  );
   fc.assert(property, { seed: 2040, numRuns: process.env.SOAK ? 5000 : 200 });
 });

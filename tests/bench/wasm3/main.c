@@ -30,6 +30,7 @@ static void write32(Busfree *firmware, uint32_t address, uint32_t value) {
 static void run(void) {
   static Busfree firmware = {read32, write32};
   M3Result error = busfree_load(&firmware, wasm, wasm_end - wasm);
+  if (!error) error = busfree_call(&firmware, "startClocks");
   if (!error) error = busfree_boot(&firmware);
   while (!error) error = busfree_poll(&firmware);
   for (const char *c = "error: "; *c; c++) REGISTER(WATCHDOG_SCRATCH0) = *c;
