@@ -4,7 +4,7 @@ import { Bytes } from "../support/bytes";
 import { MAX_CDB_BYTES } from "../support/limits";
 import { cdbLength, Opcode } from "../target/opcodes";
 import { connection, NO_LUN } from "./connection";
-import { Delivery, sendMessage } from "./dialogue";
+import { attend, Delivery, sendMessage } from "./dialogue";
 import { Message } from "./messages";
 import { COMMAND } from "./recovery";
 
@@ -26,7 +26,8 @@ export function receiveCommand(): void {
 /** A host that selected without ATN would not understand the message. */
 function restorePointers(): bool {
   if (!COMMAND.restoresPointers) return true;
-  return connection.speaksMessages && sendMessage(Message.RestorePointers) != Delivery.Rejected && !connection.over;
+  if (!connection.speaksMessages || !attend()) return false;
+  return sendMessage(Message.RestorePointers) != Delivery.Rejected && !connection.over;
 }
 
 /** Stops at a byte with bad parity, which might be the one that gives the length. */

@@ -107,7 +107,8 @@ class Connection {
     task.lun = unit ? unit.lun : this.lun;
     task.tag = this.tag;
     task.attribute = this.attribute;
-    task.mayDisconnect = this.mayDisconnect;
+    // A drive that stands in for a LUN of another ID would reselect with its own.
+    task.mayDisconnect = FULL_BUS && this.mayDisconnect && unit == this.target.unit(this.lun);
     this.task = task;
     return task;
   }

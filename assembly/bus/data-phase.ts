@@ -8,7 +8,7 @@ import { Direction, Task } from "../target/task";
 import { burstIsOver, fit, nextChunk, roomOnBus, stepOf } from "./chunking";
 import { connection } from "./connection";
 import { moveDataGroup } from "./crc-run";
-import { sendTwoByteMessage } from "./dialogue";
+import { attend, sendTwoByteMessage } from "./dialogue";
 import { Message } from "./messages";
 import { DATA_OUT } from "./recovery";
 
@@ -49,7 +49,9 @@ function receive(task: Task): void {
     arrived.pointAt(onBus, 0, onBus.length);
     left = task.length - min(task.length, task.offset + arrived.length);
   } while (left > 0 && !mustPause(task));
-  stream.consume(task, arrived);
+  // A host that means to abort fills up the block with anything, so its message is heard before the data is kept.
+  if (attend() && connection.fault == Sense.None) stream.consume(task, arrived);
+  arrived.length = 0;
 }
 
 function mustPause(task: Task): bool {

@@ -1,4 +1,4 @@
-// Messages in both directions, until neither side has more to say. It is one loop, so no host can deepen the stack.
+// Messages in both directions, until neither side has more to say. Nothing here recurses, so no host can deepen the stack.
 import { port } from "../ports";
 import { Phase } from "../ports/port";
 import { Bytes } from "../support/bytes";
@@ -18,22 +18,24 @@ export const enum Delivery {
   Rejected,
 }
 
+/** Our next message. The functions below that give a number give its length, or NO_REPLY. */
 const outgoing = Bytes.allocate(MAX_MESSAGE_BYTES);
+const NO_REPLY = 0;
 
 export function sendMessage(code: Message): Delivery {
   outgoing[0] = code;
-  return converse(1);
+  return send(1);
 }
 
 export function sendTwoByteMessage(code: Message, argument: u32): Delivery {
   outgoing[0] = code;
   outgoing[1] = argument;
-  return converse(2);
+  return send(2);
 }
 
 /** Honours ATN. False if the connection is over. */
 export function attend(): bool {
-  if (!connection.over && port.attention()) converse(0);
+  if (!connection.over && port.attention() && hearFirstMessage()) keepReplying(hearUntilReplyIsDue());
   return !connection.over;
 }
 
@@ -41,78 +43,79 @@ export function attend(): bool {
 export function negotiateIfDue(): void {
   if (!negotiation.due) return;
   const drive = connection.target.primary.bus;
-  if (drive.wide) converse(negotiation.ask(Extended.Wdtr, outgoing));
-  if (drive.maxOffset && !connection.over) converse(negotiation.ask(Extended.Sdtr, outgoing));
+  if (drive.wide) send(negotiation.ask(Extended.Wdtr, outgoing));
+  if (drive.maxOffset && !connection.over) send(negotiation.ask(Extended.Sdtr, outgoing));
 }
 
-/** Sends the first `length` bytes of `outgoing`, if any, and deals with all that follows from them. */
-function converse(length: i32): Delivery {
-  let delivery = Delivery.Clean;
-  let first = length > 0;
-  do {
-    const said = length > 0;
-    if (said && !deliver(length)) break;
-    if (said && !repliedTo) {
-      negotiation.settle(true);
-      break;
-    }
-    if (!said) {
-      beginMessageOut();
-      if (!receiveMessage()) break;
-    }
-    const rejected = said && received[0] == Message.MessageReject;
-    if (first) delivery = rejected ? Delivery.Rejected : Delivery.Interrupted;
-    first = false;
-    length = rejected ? afterRejection() : react();
-    while (length == 0 && !connection.over && port.attention()) length = receiveMessage() ? react() : 0;
-  } while (length > 0 && !connection.over);
-  negotiation.settle(false);
+/** Sends `outgoing`, and deals with all that follows from it. */
+function send(length: i32): Delivery {
+  const delivery = deliver(length);
+  keepReplying(followUp(delivery));
   return delivery;
 }
 
-/** Whether the host raised ATN on the last delivery. Its first message is then in `received`. */
-let repliedTo = false;
+function keepReplying(length: i32): void {
+  while (length != NO_REPLY && !connection.over) length = followUp(deliver(length));
+  // A negotiation that is still open was cut off.
+  negotiation.settle(false);
+}
 
-/** MESSAGE IN, again for each MESSAGE PARITY ERROR. False if the connection is over. */
-function deliver(length: i32): bool {
+/** MESSAGE IN, again for each MESSAGE PARITY ERROR. Unless it is Clean, the host's first message is in `received`. */
+function deliver(length: i32): Delivery {
   for (let errors = 0; MESSAGE_IN.allowsRetry(errors); errors++) {
     connection.enter(Phase.MessageIn);
-    for (let i = 0; i < length; i++) if (!connection.passed(port.sendByte(outgoing[i]))) return false;
-    repliedTo = port.attention();
-    if (repliedTo) {
-      beginMessageOut();
-      if (!receiveMessage()) return false;
-      if (received[0] == Message.MessageParityError) continue;
-    }
-    // With nothing to go on with, a rejection is our last word.
-    if (outgoing[0] == Message.MessageReject && !hasNexus()) connection.end();
-    return !connection.over;
+    for (let i = 0; i < length; i++) if (!connection.passed(port.sendByte(outgoing[i]))) return Delivery.Clean;
+    if (!port.attention() || !hearFirstMessage()) return Delivery.Clean;
+    if (received[0] == Message.MessageReject) return Delivery.Rejected;
+    if (received[0] != Message.MessageParityError) return Delivery.Interrupted;
   }
   connection.end(MESSAGE_IN.sense);
-  return false;
+  return Delivery.Clean;
 }
 
-function afterRejection(): i32 {
-  negotiation.settle(false);
-  return 0;
+function followUp(delivery: Delivery): i32 {
+  if (connection.over) return NO_REPLY;
+  // With nothing to go on with, a rejection is our last word.
+  if (outgoing[0] == Message.MessageReject && !hasNexus()) connection.end();
+  if (delivery == Delivery.Interrupted) return hearUntilReplyIsDue();
+  negotiation.settle(delivery == Delivery.Clean);
+  return delivery == Delivery.Rejected && hearNextMessage() ? hearUntilReplyIsDue() : NO_REPLY;
 }
 
-/** Acts on the received message, and gives the length of our reply in `outgoing`. */
+function hearFirstMessage(): bool {
+  beginMessageOut();
+  return receiveMessage();
+}
+
+function hearNextMessage(): bool {
+  return !connection.over && port.attention() && receiveMessage();
+}
+
+/** Acts on the message in `received`, and on those that follow it. */
+function hearUntilReplyIsDue(): i32 {
+  let length: i32;
+  do length = react();
+  while (length == NO_REPLY && hearNextMessage());
+  return length;
+}
+
+/** Even if BUS FREE is due already: the host will take that to mean that its ABORT or reset was carried out. */
 function react(): i32 {
-  if (negotiation.isAnswer(received)) return negotiation.takeAnswer(received) ? 0 : reject();
+  if (negotiation.isAnswer(received)) return negotiation.takeAnswer(received) ? NO_REPLY : reject();
   negotiation.settle(true);
-  if (connection.over) return 0;
-  if (received[0] == Message.MessageParityError) {
-    // It follows no message of ours, which the standard calls catastrophic.
-    connection.end();
-    return 0;
-  }
-  if (received[0] != Message.Extended) return obey(received) ? 0 : reject();
+  if (received[0] == Message.Extended) return connection.over ? NO_REPLY : negotiate();
+  if (received[0] != Message.MessageParityError) return obey(received) ? NO_REPLY : reject();
+  // It follows no message of ours, which the standard calls catastrophic.
+  connection.end();
+  return NO_REPLY;
+}
+
+function negotiate(): i32 {
   if (!negotiation.knows(received)) return reject();
   // SCSI-1 hosts negotiate before IDENTIFY. The real drives do not let them.
   if (hasNexus() || !connection.target.primary.profile.strictCdb) return negotiation.answer(received, outgoing);
   connection.end();
-  return 0;
+  return NO_REPLY;
 }
 
 function reject(): i32 {

@@ -39,7 +39,11 @@ function takeCommand(): bool {
   const linked = connection.task;
   const task = linked ? linked : connection.newTask();
   task.begin(cdb);
-  if (connection.fault != Sense.None) return true;
+  if (connection.fault != Sense.None) {
+    // It is in no queue, so nothing would bring it back.
+    task.mayDisconnect = false;
+    return true;
+  }
   const admission = linked ? Admission.Ready : admit(task);
   if (!FULL_BUS || !task.mayDisconnect) return true;
 

@@ -1,9 +1,12 @@
 // SDTR, WDTR and PPR. An answer binds only once the other side has let it pass.
 import { Agreement } from "../ports/port";
+import { FULL_BUS } from "../support/build";
 import { Bytes } from "../support/bytes";
-import { LUNS } from "../support/limits";
+import { ANONYMOUS_INITIATOR, LUNS } from "../support/limits";
 import { BusAbilities, Period } from "../target/profile";
+import { Sense } from "../target/sense";
 import { Setting } from "../target/settings";
+import { Task, UNTAGGED } from "../target/task";
 import { connection } from "./connection";
 import { Extended, Message } from "./messages";
 
@@ -95,8 +98,9 @@ class Negotiation {
     if (!accepted || this.asked) this.start(this.open);
     memory.copy(changetype<usize>(agreement), changetype<usize>(this.proposal), offsetof<Agreement>());
     this.open = Extended.None;
+    if (!FULL_BUS) return;
     if (hadUnits != agreement.informationUnits) abortOtherTasks();
-    if (hadUnits || agreement.informationUnits) leaveBus();
+    if (hadUnits || agreement.informationUnits) leaveBus(hadUnits);
   }
 
   /** Begins from asynchronous. Only SDTR leaves the width as it was. */
@@ -131,7 +135,8 @@ class Negotiation {
     if (!offer.wide || offer.offset == 0 || factor > slowestDt) return;
     offer.periodFactor = max<u32>(factor, Period.Fast80);
     offer.doubleTransition = true;
-    offer.informationUnits = (options & PprOption.InformationUnits) != 0;
+    // Information units cannot do without reselection.
+    offer.informationUnits = (options & PprOption.InformationUnits) != 0 && connection.initiator != ANONYMOUS_INITIATOR;
   }
 
   private write(out: Bytes): i32 {
@@ -164,11 +169,18 @@ function abortOtherTasks(): void {
   }
 }
 
-/** A negotiation into, out of or under information units ends in BUS FREE. The current task comes back later. */
-function leaveBus(): void {
+/** A negotiation into, out of or under information units ends in BUS FREE. The current task comes back if it can. */
+function leaveBus(hadUnits: bool): void {
   const task = connection.task;
-  if (task && task.mayDisconnect && task.tag >= 0) connection.task = null;
-  connection.end();
+  if (task && canComeBack(task, hadUnits)) connection.task = null;
+  connection.end(connection.fault == Sense.None ? Sense.MessageError : connection.fault);
+}
+
+/** Both sides must agree on its tag and on how far its data has come. Information units save the pointers unasked. */
+function canComeBack(task: Task, hadUnits: bool): bool {
+  const inStep = connection.fault == Sense.None && (hadUnits || connection.bytesMoved == 0);
+  const named = task.tag != UNTAGGED && (task.tag <= 0xff || connection.agreement.informationUnits);
+  return task.mayDisconnect && inStep && named;
 }
 
 export const negotiation = new Negotiation();
