@@ -71,6 +71,7 @@ export interface Result {
   readonly transferred: number;
   /** The length of `dataOut` or `dataIn`, less `transferred`. Negative if DATA IN did not fit. */
   readonly residue: number;
+  /** Of a CHECK CONDITION, unless a fault struck while it was being fetched. */
   readonly sense: Uint8Array | undefined;
   /** When it was submitted, when the initiator won the bus for it, and when it ended. */
   readonly submitted: number;

@@ -24,6 +24,8 @@ export class Nexus {
   private asked: ManagementFunction | undefined = undefined;
   /** The target does not have the task's command yet. */
   private unsent = false;
+  /** The task that an L_Q of the type "multiple command" has announced. */
+  private promised: Task | undefined = undefined;
   private hadUnits = false;
   private negotiated = false;
 
@@ -64,7 +66,7 @@ export class Nexus {
 
   connect(target: number): void {
     this.target = target;
-    this.task = this.lun = this.parting = this.asked = undefined;
+    this.task = this.promised = this.lun = this.parting = this.asked = undefined;
     this.unsent = this.negotiated = false;
     this.hadUnits = this.agreement.informationUnits;
     this.outbox.clear();
@@ -135,17 +137,16 @@ export class Nexus {
 
   /** The task whose command information unit goes out next. */
   nextCommand(): Task {
-    if (!this.unsent) {
-      this.task = this.tasks.next(this.target);
-      this.tasks.send(this.current, true);
-    }
+    if (!this.unsent) [this.task, this.promised] = [this.promised, undefined];
     this.unsent = true;
     return this.current;
   }
 
-  get hasAnotherCommand(): boolean {
-    const next = this.current.urgent ? undefined : this.tasks.next(this.target);
-    return next !== undefined && !next.urgent;
+  /** Whether another command can follow in this connection. It is set aside, so that nothing takes it meanwhile. */
+  promiseAnother(): boolean {
+    const next = this.promised || this.current.urgent ? undefined : this.tasks.next(this.target);
+    if (next && !next.urgent) this.tasks.send((this.promised = next), true);
+    return this.promised !== undefined;
   }
 
   commandUnitSent(): void {
@@ -166,6 +167,7 @@ export class Nexus {
     const { task, asked } = this;
     const flipped = this.hadUnits !== this.agreement.informationUnits;
     this.task = undefined;
+    if (this.promised) this.tasks.takeBack(this.promised);
     if (task && this.parting === "complete") this.tasks.end(task, "completed");
     if (asked) return this.carriedOut(asked, task);
     // A negotiation into, out of or under information units ends in BUS FREE, before the command.

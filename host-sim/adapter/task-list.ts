@@ -7,6 +7,7 @@ const TAG_COUNT = 256;
 const USUAL_TIMEOUT = 600 * SECOND;
 const REQUEST_SENSE = 0x03;
 const SENSE_BYTES = 252;
+const MOST_SENSE_TRIES = 8;
 
 /** One initiator's tasks: those that wait for the bus, and those that a target has. */
 export class TaskList {
@@ -88,7 +89,8 @@ export class TaskList {
     return this.lastTag;
   }
 
-  private fetchSense(failed: Task): void {
+  /** A REQUEST SENSE that fails has lost the sense, but is sent again: until one succeeds the target holds its queue. */
+  private fetchSense(failed: Task, tries = 1): void {
     const { target, lun, command } = failed;
     const lunBits = command.identify === false ? command.cdb[1] & 0xe0 : 0;
     const request = new Task(
@@ -98,7 +100,8 @@ export class TaskList {
         identify: command.identify,
         cdb: [REQUEST_SENSE, lunBits, 0, 0, SENSE_BYTES, 0],
         onDone: ({ status, data }) => {
-          if (status === Status.Good) failed.sense = data;
+          if (status === Status.CheckCondition && tries < MOST_SENSE_TRIES) return this.fetchSense(failed, tries + 1);
+          if (status === Status.Good && tries === 1) failed.sense = data;
           failed.end("completed", this.cable.now);
         },
       },

@@ -99,7 +99,7 @@ export class UnitExchange {
     const { cdb, tag = "simple" } = task.command;
     const flags = task.management ? MANAGEMENT[task.management].flag : 0;
     const bytes = encodeCommand(TAGS[tag].attribute, flags, cdb, task.dataOut.length > 0);
-    const type = nexus.hasAnotherCommand ? UnitType.MultipleCommand : UnitType.LastCommand;
+    const type = nexus.promiseAnother() ? UnitType.MultipleCommand : UnitType.LastCommand;
     const lq = encodeLQ({ type, tag: task.tag ?? 0, lun: task.lun, length: bytes.length });
     const command = whole(bytes, () => nexus.commandUnitSent());
     return whole(lq, () => (this.announced = command));

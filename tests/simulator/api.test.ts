@@ -147,6 +147,14 @@ describe("commands", () => {
     assert.equal(host.command({ target: 0, cdb: [0x03, 0, 0, 0, 18, 0] }).data[12], 0x21);
   });
 
+  it("are not left held in the queue when fetching the sense of another fails", async (test) => {
+    const { host } = await boot(test, { Disconnect: "always" });
+    host.inject({ kind: "corrupt", phase: "DATA-IN" });
+    const [bad, good] = [BLOCKS, 0].map((block) => host.submit({ target: 0, cdb: readCdb(block, 1), tag: "simple" }));
+    assert.deepEqual([host.finish(bad).status, bad.result?.sense], [Status.CheckCondition, undefined]);
+    assert.equal(host.finish(good).status, Status.Good);
+  });
+
   it("to an absent ID time out after 250 ms", async (test) => {
     const { outcome, started, finished } = (await boot(test)).host.command({ target: 3, cdb: TEST_UNIT_READY });
     assert.deepEqual([outcome, Math.floor((finished - started) / MILLISECOND)], ["no-answer", 250]);
