@@ -3,8 +3,9 @@ import { describe, it } from "node:test";
 import { errnoError } from "../../host-sim/storage/errno.js";
 import { MemoryMedium } from "../../host-sim/storage/memory-medium.js";
 import { WatchedMedium } from "../../host-sim/storage/watched-medium.js";
+import { noise } from "../support/bytes.js";
 import { assertSound, CdDrive, header, mode1, mode2, part, RAW, remainder, sectors } from "./disc.js";
-import { GOOD, hex, noise } from "./drive.js";
+import { GOOD, hex } from "./drive.js";
 
 const ISO = sectors(20, (lba) => noise(2048, lba));
 const AUDIO = noise(30 * RAW);

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { it } from "node:test";
 import fc from "fast-check";
+import { noise } from "../support/bytes.js";
 import { CdDrive, mode1, RAW, sectors, wave } from "./disc.js";
-import { GOOD, noise } from "./drive.js";
+import { GOOD } from "./drive.js";
 import { mutated, runs } from "./mutate.js";
 
 const SHEET = `REM GENRE Rock

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
+import { noise } from "../support/bytes.js";
 import { TestCard } from "../support/cards.js";
 import { needs } from "../support/packages.js";
 import { assertSound, CdDrive, mode1, part, RAW, sectors, time, wave } from "./disc.js";
-import { noise } from "./drive.js";
 
 const DATA = sectors(10, mode1);
 const AUDIO = noise(20 * RAW);

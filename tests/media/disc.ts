@@ -1,6 +1,7 @@
 // Discs to test with, and what ECMA-130 says of a sector.
 import assert from "node:assert/strict";
-import { be, Drive, hex, noise } from "./drive.js";
+import { noise } from "../support/bytes.js";
+import { be, Drive, hex } from "./drive.js";
 
 export const RAW = 2352;
 export const SYNC = hex("00 ffffffffffffffffffff 00");
@@ -18,7 +19,7 @@ export const part = (bytes, first, count, size = RAW) => bytes.subarray(first * 
 
 /** Its user data is `noise(2048, lba)`. The error codes are noise too, which the drive must hand on as they are. */
 export function mode1(lba) {
-  return Buffer.concat([header(lba, 1), noise(2048, lba), noise(288, -lba)]);
+  return Buffer.concat([header(lba, 1), noise(2048, lba), noise(288, lba + 1)]);
 }
 
 export function mode2(lba, form) {

@@ -1,6 +1,5 @@
 // One drive on the checked build, with its answers in a form that is short to compare.
 import assert from "node:assert/strict";
-import { createHash } from "node:crypto";
 import { simulate, Status } from "../../host-sim/index.js";
 import { MappedTree } from "../../host-sim/storage/mapped-tree.js";
 
@@ -10,11 +9,6 @@ export const GOOD = "good";
 export const hex = (text) => Buffer.from(text.replaceAll(" ", ""), "hex");
 export const be = (value, bytes) =>
   Array.from({ length: bytes }, (_, i) => Number((BigInt(value) >> BigInt(8 * (bytes - 1 - i))) & 255n));
-
-/** Bytes that differ for each seed. */
-export function noise(length, seed = 0) {
-  return createHash("shake128", { outputLength: length }).update(`${seed}`).digest();
-}
 
 /** Such as "0/00/01 FM 512": key, code and qualifier, the flags, and the signed information field if it is valid. */
 function describe({ outcome, status, sense }) {

@@ -2,7 +2,8 @@
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import { contentOf, MemoryMedium } from "../../host-sim/storage/memory-medium.js";
-import { Drive, GOOD, noise } from "./drive.js";
+import { noise } from "../support/bytes.js";
+import { Drive, GOOD } from "./drive.js";
 import { record } from "./tap.js";
 import { TapeDrive } from "./tape-drive.js";
 

@@ -3,9 +3,10 @@ import { execFileSync } from "node:child_process";
 import { describe, it } from "node:test";
 import { errnoError } from "../../host-sim/storage/errno.js";
 import { contentOf, MemoryMedium } from "../../host-sim/storage/memory-medium.js";
+import { noise } from "../support/bytes.js";
 import { TestCard } from "../support/cards.js";
 import { needs } from "../support/packages.js";
-import { GOOD, hex, ID, noise } from "./drive.js";
+import { GOOD, hex, ID } from "./drive.js";
 import { decodeTap, encodeTap, MARK, record, word } from "./tap.js";
 import { FIXED, Space, TapeDrive } from "./tape-drive.js";
 
