@@ -67,10 +67,7 @@ async function transfer(name: string, direction: Direction, troubles: Trouble[],
   sim.wait(SECOND);
   awaitReady(host);
   const kept = Buffer.from(contentOf(medium));
-  for (let at = 0; at < kept.length; at += BLOCK) {
-    const is = (content: Buffer) => content.compare(kept, at, at + BLOCK, at, at + BLOCK) === 0;
-    assert.ok(is(OLD) || (direction === "write" && is(FRESH)), `block ${at / BLOCK} is neither old nor new`);
-  }
+  rig.assertOldOrNew(kept, OLD, direction === "write" ? FRESH : OLD);
   assertBytes(rig.read(host, 0, kept.length).data, kept);
   sim.close();
   return { verdict, struck: faults.struck };

@@ -24,6 +24,12 @@ const plainReads = (bare: BareChip, divider: number) =>
     .write(At.SSI + 0xf4, 0x0300_0218)
     .write(At.SSI + 8, 1);
 
+/** The hard fault's vector leads back to the UDF that caused it. */
+function faultingHandler() {
+  const { chip } = new BareChip("pico", [0xde00]).write(0xe000_ed08, At.RAM).write(At.RAM + 12, 0x2004_1f01);
+  return chip;
+}
+
 /** Starts machine 0 on a program that wraps at its end. SET and side-set go to GPIO 0. */
 function startMachine(bare: BareChip, program: number[], { divider = 1, shift = 0xc_0000, sideSet = 0 } = {}) {
   bare.assign(PIO0, 0).write(At.PIO0 + 0x48, ...program);
@@ -98,6 +104,13 @@ const BREACHES: [RegExp, () => unknown][] = [
   [/XIP_SSI is set up while it is enabled/, () => plainReads(awake(), 4).write(At.SSI + 0x14, 2)],
   [/TXF0 is full/, () => [0, 1, 2, 3, 4].reduce((bare) => bare.write(TXF0, 0), awake())],
   [/RXF0 is read while it is empty/, () => awake().read(RXF0)],
+  [/OUT_STICKY and INLINE_OUT_EN are not modelled/, () => awake().write(SM0 + 4, 1 << 17)],
+  [/unknown request or size/, () => awake().write(At.DMA + 0x10, DMA_WORDS | (0x3b << 15))],
+  [/CH0_CTRL sets reserved bits/, () => awake().write(At.DMA + 0x10, 1 << 23)],
+  [/SysTick is modelled only/, () => awake().write(0xe000_e010, 7)],
+  [/SYSRESETREQ resets the core alone/, () => awake().write(0xe000_ed0c, 0x05fa_0004)],
+  [/regulator is turned off/, () => awake().write(At.VREG, 0xb0)],
+  [/the core locks up/, () => faultingHandler().run(1e5)],
   [/reserved form of SET/, () => awake().write(SM0 + 16, 0xe060)],
   [
     /the DMA cannot reach 0xd0000004/,

@@ -163,9 +163,14 @@ for (const name of BOARDS) {
     }
 
     it("fails the run at a crash that no test asked for, and names the function", async () => {
-      const { sim, board } = await bootBoard({ board: name, card: diskCard(CONTENT).card });
-      plant(board, 0xdeff);
-      assert.throws(() => sim.wait(SECOND), /emulated board: a hard fault \(.* at 0x2\w+ in \w+/);
+      for (const [opcode, cause] of [
+        [0xdeff, "a hard fault"],
+        [0xbf30, "the watchdog timed out"],
+      ] as const) {
+        const { sim, board } = await bootBoard({ board: name, card: diskCard(CONTENT).card });
+        plant(board, opcode);
+        assert.throws(() => sim.wait(3 * SECOND), new RegExp(`emulated board: ${cause} .* at 0x2\\w+ in \\w+`));
+      }
     });
 
     it("serves on across the wrap of its 32-bit timer", async () => {

@@ -150,6 +150,7 @@ const BREACHES: [RegExp, () => unknown][] = [
   [/CMD12 is illegal in state tran/, () => new Host().select().command(12)],
   [/CMD8 does not offer/, () => new Host().reset().command(8, 0x2aa)],
   [/ACMD41 does not offer/, () => new Host().reset().application(41, 0x8000)],
+  [/width that does not exist/, () => new Host().select().application(6, 1)],
   [/block length is not 512/, () => new Host().select().command(16, 1024)],
   [/not that of a whole block/, () => new Host({ kind: "sdsc" }).select().command(17, 1)],
   [/within 2 clocks/, () => writing().writeBlock(undefined, 1)],

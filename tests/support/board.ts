@@ -49,9 +49,19 @@ export function testUnitReady(host: HostAdapter, target = 0) {
 }
 
 /** A card of files with one disk at ID 0, and that disk's medium. */
-export function diskCard(content: Uint8Array) {
+export function diskCard(content: Uint8Array, setting = "") {
   const medium = MemoryMedium.from(content);
-  return { medium, card: { files: new MappedTree({ "HD0.img": medium, "busfree.ini": "[SCSI]\nMaxSyncSpeed=20\n" }) } };
+  return {
+    medium,
+    card: { files: new MappedTree({ "HD0.img": medium, "busfree.ini": `[SCSI]\nMaxSyncSpeed=20\n${setting}\n` }) },
+  };
+}
+
+export function assertOldOrNew(found: Uint8Array, old: Buffer, fresh: Buffer, when = "") {
+  for (let at = 0; at < old.length; at += BLOCK) {
+    const is = (content: Buffer) => content.compare(found, at, at + BLOCK, at, at + BLOCK) === 0;
+    assert.ok(is(old) || is(fresh), `block ${at / BLOCK} is neither old nor new ${when}`);
+  }
 }
 
 /** Times the last connection, in nanoseconds. */

@@ -125,7 +125,7 @@ export class SdCard {
 
   /** The response to a command, if there is one. */
   obey(index: number, argument: number): Uint8Array | undefined {
-    if (this.faults.strikes("command-crc")) return void (this.errors |= Status.CommandCrcError);
+    if (this.faults.strikes("command-crc")) return this.refuseDamagedCommand();
     const application = this.application && Object.hasOwn(this.commands, ACMD + index);
     const command = this.commands[application ? ACMD + index : index];
     const { state } = this;
@@ -134,8 +134,7 @@ export class SdCard {
       return void (this.errors |= Status.IllegalCommand);
     }
     if (!command?.[0].includes(state)) {
-      // After a fault the host cannot know the card's state, and has to try.
-      this.require(this.faults.struck > 0, `${application ? "ACMD" : "CMD"}${index} is illegal in state ${state}`);
+      this.require(this.faults.troubled, `${application ? "ACMD" : "CMD"}${index} is illegal in state ${state}`);
       return void (this.errors |= Status.IllegalCommand);
     }
     const ready = this.time >= this.busyUntil ? Status.ReadyForData : 0;
@@ -146,6 +145,11 @@ export class SdCard {
     const status = this.errors | (STATES.indexOf(state) << 9) | flags;
     this.errors = 0;
     return shortResponse(index, status);
+  }
+
+  refuseDamagedCommand(): undefined {
+    this.require(this.faults.troubled, "a command has a wrong CRC7 or frame");
+    this.errors |= Status.CommandCrcError;
   }
 
   /** The block that starts now, if the card can send one. */

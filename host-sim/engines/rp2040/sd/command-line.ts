@@ -59,13 +59,11 @@ export class CommandLine {
     const reset = GO_IDLE_STATE.equals(bytes);
     this.awake ||= reset && this.powerUpClocks >= POWER_UP_CLOCKS;
     if (!this.awake) return this.breach(!this.hotPlugged, "the first command is not CMD0");
-    this.breach(
-      bytes[0] >> 6 !== 1 || sealed(bytes.subarray(0, 5))[5] !== bytes[5],
-      "a command has a wrong CRC7 or frame",
-    );
+    const intact = bytes[0] >> 6 === 1 && sealed(bytes.subarray(0, 5))[5] === bytes[5];
     this.breach(reset && this.card.state === "idle" && !(data & DAT3), "DAT3 is low at CMD0, which asks for SPI mode");
     this.card.advanceTo(time);
-    this.respond(this.card.obey(bytes[0] & 0x3f, Buffer.from(bytes).readInt32BE(1)));
+    if (intact) this.respond(this.card.obey(bytes[0] & 0x3f, Buffer.from(bytes).readInt32BE(1)));
+    else this.card.refuseDamagedCommand();
     return true;
   }
 

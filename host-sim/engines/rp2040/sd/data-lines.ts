@@ -108,7 +108,7 @@ export class DataLines {
     if (this.received < incoming.length) return;
     this.received = 0;
     const data = blockData(incoming, card.width);
-    if (!data && card.faults.struck === 0) throw new Violation("SD card: a block has a wrong CRC16 or frame");
+    if (!data && !card.faults.troubled) throw new Violation("SD card: a block has a wrong CRC16 or frame");
     const accepted = card.faults.strikes("write-crc") ? undefined : data;
     card.advanceTo(time);
     card.blockReceived(accepted);

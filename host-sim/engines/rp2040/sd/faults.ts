@@ -20,7 +20,14 @@ export type CardFault =
 export class FaultPlan {
   /** How many have struck. */
   struck = 0;
+  /** The chip has let go of the clock, as it does when it restarts. */
+  interrupted = false;
   private readonly planned: { fault: CardFault; after: number; times: number }[] = [];
+
+  /** The host cannot know what state the card is in, so the card refuses what would otherwise be a breach. */
+  get troubled(): boolean {
+    return this.struck > 0 || this.interrupted;
+  }
 
   /** Lets `after` chances for the fault pass, and then takes the next `times`. */
   inject(fault: CardFault, { after = 0, times = 1 } = {}): void {

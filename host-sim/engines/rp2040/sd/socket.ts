@@ -68,6 +68,7 @@ export class Socket {
   update(): void {
     const { pins, inserted } = this;
     const { time } = this.timeline;
+    if (!(pins.enabled & CLK) && inserted?.command.awake) inserted.card.faults.interrupted = true;
     const hostLevels = (pins.high | ~pins.enabled) & SIGNALS;
     if (hostLevels !== this.hostLevels) {
       this.hostLevels = hostLevels;
@@ -127,7 +128,8 @@ export class Socket {
     pins.sense(SOCKET_PINS, pins.resolve(driven | pulledUp, this.high | pulledUp), time + this.padDelay);
   }
 
+  /** A chip that lets go of its pins does so at any moment, and that is no breach. */
   private breach(rule: string): void {
-    if (this.inserted?.command.awake) throw new Violation(`SD card: ${rule}`);
+    if (this.inserted?.command.awake && this.pins.enabled & CLK) throw new Violation(`SD card: ${rule}`);
   }
 }
