@@ -1,5 +1,5 @@
 import { FAILURES_VALID, field, SENSE_VALID, UnitType } from "../wire/codes.js";
-import type { Header, Unit } from "../wire/units.js";
+import { type Header, isCommandUnit, type Unit } from "../wire/units.js";
 import { describeCdb } from "./cdb.js";
 import { hex, list, plural } from "./format.js";
 import { describeSense } from "./sense.js";
@@ -54,9 +54,10 @@ function describeStatusUnit(bytes: Uint8Array): string {
   );
 }
 
-function describeContent({ isHeader, header, inbound, bytes }: Unit, deviceType?: number): string {
+function describeContent(unit: Unit, deviceType?: number): string {
+  const { isHeader, header, inbound, bytes } = unit;
   if (isHeader) return describeHeader(header);
-  if (!inbound && header.type <= UnitType.MultipleCommand) return describeCommandUnit(bytes, deviceType);
+  if (isCommandUnit(unit)) return describeCommandUnit(bytes, deviceType);
   return inbound && header.type === UnitType.Status ? describeStatusUnit(bytes) : plural(header.length, "byte");
 }
 

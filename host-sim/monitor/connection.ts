@@ -69,7 +69,7 @@ export class ConnectionRules implements WireListener {
 
   unit(time: number, unit: Unit): void {
     this.units.unit(time, unit);
-    this.sequence?.unitEnd();
+    this.sequence?.unitEnd(unit);
   }
 
   phaseEnd(time: number, phase: number, ending: PhaseEnding): void {

@@ -5,6 +5,7 @@ import { hex, hexBytes } from "../decode/format.js";
 import { DISCONNECT_PRIVILEGE, Message, ProtocolOption } from "../wire/codes.js";
 import { TransferFlag, type PhaseEnding, type Selection, type WireMessage } from "../wire/events.js";
 import { isDataPhase, phaseName } from "../wire/signals.js";
+import { managementFlagsOf, type Unit } from "../wire/units.js";
 import type { RuleName } from "./rules.js";
 import type { Watch } from "./watch.js";
 
@@ -114,7 +115,8 @@ export class SequenceRules {
     if (phase === STATUS && this.transfers === 2) this.blame("phase-order", time, "sends a second status byte");
   }
 
-  unitEnd(): void {
+  unitEnd(unit: Unit): void {
+    this.provoked ||= managementFlagsOf(unit) !== 0;
     this.inUnitPhase = true;
     this.atBoundary = !this.watch.decoder.units.streaming;
   }

@@ -49,7 +49,9 @@ class Attribution {
       target |= BSY;
     }
     this.called = (lines & (BSY | SEL)) === SEL || (this.called && (lines & BSY) !== 0);
-    const targetFirst = (before ^ lines) & (REQ | SEL);
+    // Of two changes in one sample, the one that can have caused the other goes first.
+    const changed = before ^ lines;
+    const targetFirst = !(raised & RST) && (changed & (REQ | SEL) || (changed & before & BSY && !(changed & ACK)));
     if (targetFirst) this.driveTarget(time, target);
     this.driveInitiator(time, initiator);
     this.driveTarget(time, target);

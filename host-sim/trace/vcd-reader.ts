@@ -1,5 +1,5 @@
 // Reads a Value Change Dump of a SCSI bus: one of ours, or a logic analyser's.
-import { ACK, BSY, DB, REQ, RST, SEL } from "../bus/lines.js";
+import { ACK, BSY, DB, DBP, DBP1, REQ, RST, SEL } from "../bus/lines.js";
 import { InputError } from "../errors.js";
 import { SINGLE_LINES, STROBES } from "../wire/signals.js";
 import { Samples } from "./samples.js";
@@ -103,9 +103,10 @@ class VcdParser {
     const variable = this.variables.get(code);
     if (!variable) return;
     const change = ((value * variable.lowest) ^ this.lines) & variable.mask;
-    // Several handshakes can share one time in a simulation. Their order in the file is their order on the cable.
-    const repeats = this.changed & (change & STROBES ? STROBES : change && variable.mask);
-    if (repeats && (this.inverted !== undefined || this.changed & change)) this.sample();
+    // In a simulation, an edge and the answers to it can share one time. Their order in the file is that on the cable.
+    const answers = change & RST || (this.changed & STROBES && change & ~(DBP | DBP1));
+    const repeats = change && this.changed & variable.mask;
+    if (repeats || (answers && this.inverted !== undefined)) this.sample();
     this.lines ^= change;
     this.changed |= change;
   }

@@ -10,6 +10,7 @@ import type { Case } from "../script/script.js";
 import { playDump } from "../trace/attribution.js";
 import { Samples } from "../trace/samples.js";
 import { readVcd } from "../trace/vcd-reader.js";
+import { NO_PHASE } from "../wire/decoder.js";
 import type { Analysis, Flag } from "./analysis.js";
 import { Narrator } from "./narrator.js";
 
@@ -46,7 +47,7 @@ class Analyser implements BusObserver {
     const at = this.origin + time;
     samples.add(at, 0);
     const end = samples.truncated ? samples.end : at;
-    narrator.phaseEnd(end, narrator.decoder.phase);
+    if (narrator.decoder.phase !== NO_PHASE) narrator.phaseEnd(end, narrator.decoder.phase);
     narrator.close(end);
     narrator.decoder.powerCycle();
     monitor.finish(at);

@@ -13,7 +13,7 @@ import { Decoder } from "../wire/decoder.js";
 import { TransferFlag, type Selection, type WireListener, type WireMessage } from "../wire/events.js";
 import { isDataPhase, NO_ID, phaseName } from "../wire/signals.js";
 import { initiatorOf, targetOf } from "../wire/stages.js";
-import type { Unit } from "../wire/units.js";
+import { isCommandUnit, type Unit } from "../wire/units.js";
 import type { Connection, Step, StepKind } from "./analysis.js";
 
 /** A connection's line names this many commands or events; its steps have them all. */
@@ -45,6 +45,7 @@ export class Narrator implements WireListener {
   private step: Step | undefined;
   private firstRequestAt = 0;
   private spoiled = false;
+  private mayRetry = false;
   /** The connection's title without a command that may yet be repeated. */
   private settledTitle = "";
   private groups = 0;
@@ -90,10 +91,13 @@ export class Narrator implements WireListener {
   }
 
   transfer(time: number, value: number, flags: number): void {
+    // Each try at a MESSAGE OUT phase is a step of its own.
+    if (this.mayRetry) this.phaseEnd(this.connection!.end, PHASES["MSG-OUT"]);
     if (!this.step) this.beginPhaseStep();
     this.bytes.push(value & 0xff);
     if (flags & TransferFlag.Wide) this.bytes.push(value >> 8);
     this.spoiled ||= (flags & TransferFlag.BadParity) !== 0;
+    this.mayRetry = this.spoiled && this.decoder.phase === PHASES["MSG-OUT"] && !(flags & TransferFlag.Attention);
     this.connection!.end = time;
   }
 
@@ -117,7 +121,7 @@ export class Narrator implements WireListener {
     if (isHeader && inbound) this.resume();
     if (header.type === UnitType.Status && (!isHeader || header.length === 0)) {
       this.conclude(isHeader ? describeStatus(0) : step.text, isHeader);
-    } else if (!isHeader && !inbound && header.type <= UnitType.MultipleCommand) {
+    } else if (isCommandUnit(unit)) {
       this.commands.set(this.task, bytes.subarray(4));
       this.connection!.title = extend(this.connection!.title, step.text);
     } else if (!isHeader && inbound) {
@@ -256,7 +260,7 @@ export class Narrator implements WireListener {
     const at = this.bytes.length;
     this.step = { start, end: start, kind, text, firstByte: at, endByte: at };
     this.steps.push(this.step);
-    this.spoiled = false;
+    this.spoiled = this.mayRetry = false;
     this.groups = 0;
   }
 

@@ -5,6 +5,7 @@ import { gzipSync } from "node:zlib";
 import { projectPath } from "../engines/built-files.js";
 import { InputError } from "../errors.js";
 import { readScript, runCase } from "../script/run-script.js";
+import { formatSetup } from "../script/setup-lines.js";
 import { decodeText } from "../script/words.js";
 import type { RunOptions } from "../simulate.js";
 import { fileError } from "../storage/file-error.js";
@@ -42,7 +43,12 @@ export async function openTrace(file: string, options: RunOptions): Promise<Trac
   const media = cases.flatMap(({ setup }) => [setup.card, ...setup.drives.map(({ image }) => image)]);
   const files = [file, ...media.filter((path) => typeof path === "string")];
   const elsewhere = options.engine !== undefined && options.engine !== "v8";
-  if (script && files.length === 1 && !elsewhere) return { opening: { name, script }, files };
+  if (script && files.length === 1 && !elsewhere) {
+    // The page plays it. Only its drives are tried here, so that a wrong one is refused as by any other command.
+    const setups = new Map(cases.map((each) => [formatSetup(each.setup).join(), each]));
+    for (const each of setups.values()) await runCase({ ...each, steps: [] });
+    return { opening: { name, script }, files };
+  }
 
   const analysis = await analyseCases(cases, async (each, observer) => ({
     ...(await runCase(

@@ -2,14 +2,14 @@
 // script recorder and the viewer all listen to it.
 import { ACK, ATN, CD, DB, DBP, IO, MSG, PHASE_LINES, PHASES, REQ } from "../bus/lines.js";
 import { Agreements } from "./agreements.js";
-import { ProtocolOption, TARGET_RESET_FLAG, UnitType } from "./codes.js";
+import { ProtocolOption, TARGET_RESET_FLAG } from "./codes.js";
 import { Stage, TransferFlag, type PhaseEnding, type WireListener, type WireMessage } from "./events.js";
 import { GroupReader } from "./groups.js";
 import { MessageReader } from "./messages.js";
 import { ScamReader } from "./scam.js";
 import { isDataPhase, isDtPhase, LOW_BYTE, parityErrors, STROBES } from "./signals.js";
 import { initiatorOf, Stages, targetOf } from "./stages.js";
-import { UnitReader, type Unit } from "./units.js";
+import { managementFlagsOf, UnitReader, type Unit } from "./units.js";
 
 export const NO_PHASE = -1;
 
@@ -158,7 +158,6 @@ export class Decoder {
 
   private takeUnit(time: number, unit: Unit): void {
     this.listener.unit?.(time, unit);
-    const isCommand = !unit.isHeader && !unit.inbound && unit.header.type <= UnitType.MultipleCommand;
-    if (isCommand && unit.crcHolds && unit.bytes[2] === TARGET_RESET_FLAG) this.agreements.resetTarget();
+    if (managementFlagsOf(unit) === TARGET_RESET_FLAG) this.agreements.resetTarget();
   }
 }

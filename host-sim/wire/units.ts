@@ -37,6 +37,15 @@ export function parseHeader(bytes: ArrayLike<number>): Header {
   };
 }
 
+export function isCommandUnit({ isHeader, inbound, header }: Unit): boolean {
+  return !isHeader && !inbound && (header.type === UnitType.LastCommand || header.type === UnitType.MultipleCommand);
+}
+
+/** 0 unless it is a sound command unit that asks for a task management function. */
+export function managementFlagsOf(unit: Unit): number {
+  return isCommandUnit(unit) && unit.crcHolds ? (unit.bytes[2] ?? 0) : 0;
+}
+
 export class UnitReader {
   /** Some of a unit has crossed the cable, but not all. */
   open = false;

@@ -6,7 +6,13 @@ import { Monitor } from "../../host-sim/monitor/monitor.js";
 import { RULES } from "../../host-sim/monitor/rules.js";
 import { DT_BANDS, ST_BANDS } from "../../host-sim/monitor/timing.js";
 import { BAD, Bench, T } from "./bench.js";
-import { SCENARIOS } from "./scenarios.js";
+import doubleTransition from "./scenarios/double-transition.js";
+import handshakes from "./scenarios/handshakes.js";
+import messages from "./scenarios/messages.js";
+import scam from "./scenarios/scam.js";
+import takingTheBus from "./scenarios/taking-the-bus.js";
+
+const SCENARIOS = { ...takingTheBus, ...handshakes, ...messages, ...doubleTransition, ...scam };
 
 for (const [rule, scenarios] of Object.entries(SCENARIOS)) {
   describe(rule, () => {

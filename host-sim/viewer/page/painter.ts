@@ -215,6 +215,7 @@ export class Painter {
       const flag = flags.slice(i, next).find(({ isBreach }) => isBreach) ?? flags[i];
       const colour = flag.isBreach ? "breach" : "mark";
       this.fill(colour, x, RULER + 4, 1, layout.height, 0.9);
+      this.ink(colour);
       pen.fill(new Path2D(`M${x - 4.5} ${RULER + 4}h10l-5 9z`));
       const room = (flags[next] ? layout.x(flags[next].time) : Infinity) - x - 16;
       if (room > 20 && room > pen.measureText(flag.rule).width) this.text(colour, flag.rule, x + 9, RULER + 9);

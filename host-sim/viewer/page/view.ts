@@ -16,6 +16,8 @@ const NOTHING: Analysis = {
 
 const NARROWEST = 10;
 const MARGIN = 0.03;
+/** Against the rest of its connection. */
+const SLOW_ANSWER = 8;
 /** What a jump to a flag shows around it. */
 const AROUND_FLAG = 4_000;
 
@@ -65,7 +67,14 @@ export class View {
     const connection = this.analysis.connections[index];
     if (!connection) return;
     this.choose(index, -1);
-    this.show(connection);
+    // A drive may take a millisecond to answer, which would squeeze the phases into a few pixels.
+    const { start, end, firstStep, endStep } = connection;
+    const answered =
+      this.analysis.steps
+        .slice(firstStep, Math.min(firstStep + 2, endStep - 1))
+        .find(({ kind }) => kind.endsWith("SELECTION"))?.end ?? start;
+    const rest = end - answered;
+    this.show(answered - start > SLOW_ANSWER * rest ? { start: answered - rest / 20, end } : connection);
   }
 
   chooseStep(index: number): void {
