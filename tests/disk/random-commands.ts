@@ -20,10 +20,7 @@ const TEMPLATES = `
 3b N 00 00 N R 00 N R 00 | 3c N 00 00 N R 00 N R 00 | 3b 0a 00*6 R 00 | 3c 0a 00*6 R 00 | 3c 0b 00*6 N 00
 1d 04 00*4 | 1d 10 00 00 L 00 < 00*4 | 1c N 00 00 R 00 | 40 00 N N 00*6 | 56 R 00 N 00*6 | 57 R 00 N 00*6
 5e N 00*5 N R 00 | 5f N N 00*5 L 00 < 00*7 N 00*7 N 00*4 N 00*3 | 5f 06 00*6 L 00 < 00*15 N 00*4 N 00*3 | 5f 06 00*6 L 00 < 00*24
-a0 00 N 00*6 R 00 00 | a3 0c N R 00 N 00 00 N R 00 00 | a3 0c 80 00*5 R R 00 00 | 0c 00*5 | c2 00*5 | 0f 00*5 | 10 00*5 | R*16`
-  .split(/[|\n]/)
-  .filter(Boolean)
-  .map((template) => template.split("<").map((part) => part.trim().split(" ")));
+a0 00 N 00*6 R 00 00 | a3 0c N R 00 N 00 00 N R 00 00 | a3 0c 80 00*5 R R 00 00 | 0c 00*5 | c2 00*5 | 0f 00*5 | 10 00*5 | R*16`;
 
 const CDB_BYTES = [6, 10, 10, 6, 16, 12, 6, 6];
 const SENDS_DATA = bytes("04 07 0a 0c 0f 15 1d 2a 2e 2f 3b 3f 41 4c 55 5f 89 8a 8b 8e 8f 93 9f aa ae af c2");
@@ -33,6 +30,7 @@ const LINK = 0x01;
 export class RandomCommands {
   /** The last answer to MODE SENSE(6), which makes a list that even a strict drive takes. */
   private pages = bytes("00*4");
+  private readonly templates: string[][][];
   private readonly noise: Buffer;
   private readonly below: (limit: number) => number;
 
@@ -40,13 +38,18 @@ export class RandomCommands {
     seed: number,
     private readonly blockSize: number,
     private readonly blocks: number,
+    moreTemplates = "",
   ) {
+    this.templates = `${TEMPLATES}\n${moreTemplates}`
+      .split(/[|\n]/)
+      .filter(Boolean)
+      .map((template) => template.split("<").map((part) => part.trim().split(" ")));
     this.below = dice(seed);
     this.noise = noise(Math.max(blockSize * 16, 20_000), seed);
   }
 
   next() {
-    const [cdbWords, listWords = []] = TEMPLATES[this.below(TEMPLATES.length)];
+    const [cdbWords, listWords = []] = this.templates[this.below(this.templates.length)];
     const list = this.spoil(this.expand(listWords, 0));
     const whole = Buffer.concat([this.spoil(this.expand(cdbWords, list.length)), Buffer.alloc(16)]);
     // Prefixed and linked commands take a second CDB, which the bus's own tests give them.
