@@ -2,6 +2,7 @@
 #include <stddef.h>
 
 void *memcpy(void *to, const void *from, size_t count) {
+#pragma GCC unroll 8
   for (size_t i = 0; i < count; i++) ((char *)to)[i] = ((const char *)from)[i];
   return to;
 }
