@@ -97,7 +97,9 @@ for (const board of BOARDS) {
 
     it("runs the REQ/ACK engine from RAM, where no miss in the flash cache can stall it", () => {
       const symbols = execFileSync("arm-none-eabi-nm", [built(".elf")], { encoding: "utf8" }).split("\n");
-      const engine = symbols.filter((line) => /_(Transfer|BoardPort|ReadAhead)_(?!constructor)\S+$/.test(line));
+      const engine = symbols.filter((line) =>
+        /_rp2040_\w+_(Transfer|Drivers|BoardPort|ReadAhead)_(?!constructor)\S+$/.test(line),
+      );
       assert.ok(engine.length >= 5);
       assert.deepEqual(
         engine.filter((line) => !line.startsWith("2003") && !line.endsWith("_veneer")),

@@ -105,7 +105,7 @@ for (const board of rig.BOARDS) {
       for (let at = 0; at < 9; at++) {
         assert.equal(rig.testUnitReady(host), "good");
         host.inject({ kind: "reset", after: at });
-        assert.equal(host.command({ target: 0, cdb: rig.TEST_UNIT_READY }).outcome, "reset");
+        assert.equal(host.command({ target: 0, cdb: new Uint8Array(6) }).outcome, "reset");
       }
       roundTrip(33);
     });

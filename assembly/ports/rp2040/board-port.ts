@@ -38,7 +38,7 @@ const sdCard = new SdCard();
 export class BoardPort extends Port {
   /** False on the wrong board, where no pin but the LED's may be touched. */
   private ready: bool = false;
-  /** The requester is stuck in a handshake. Its REQ must stand until BSY has gone. */
+  /** The requester is stuck in a handshake. */
   private byteUnanswered: bool = false;
 
   start(): bool {
@@ -128,8 +128,11 @@ export class BoardPort extends Port {
   }
 
   release(): void {
+    // Without BSY the ACK pin means nothing, so a requester in mid-transfer is frozen first. Its REQ stays as it is.
+    const unfinished = transfer.active || this.byteUnanswered;
+    if (unfinished) requester.stop();
     drivers.release();
-    if (transfer.active || this.byteUnanswered) transfer.stop();
+    if (unfinished) transfer.stop();
     this.byteUnanswered = false;
     idleBus.enter();
   }
