@@ -65,7 +65,12 @@ function deliver(length: i32): Delivery {
   for (let errors = 0; MESSAGE_IN.allowsRetry(errors); errors++) {
     connection.enter(Phase.MessageIn);
     for (let i = 0; i < length; i++) if (!connection.passed(port.sendByte(outgoing[i]))) return Delivery.Clean;
-    if (!port.attention() || !hearFirstMessage()) return Delivery.Clean;
+    if (!port.attention()) return Delivery.Clean;
+    if (!hearFirstMessage()) {
+      // It has crossed, and only the two messages below take a negotiation back.
+      negotiation.settle(true);
+      return Delivery.Clean;
+    }
     if (received[0] == Message.MessageReject) return Delivery.Rejected;
     if (received[0] != Message.MessageParityError) return Delivery.Interrupted;
   }

@@ -1,4 +1,3 @@
-import { Delay } from "../ports/timing";
 import { Sense } from "../target/sense";
 import { Task } from "../target/task";
 import { TIME_LIMIT_UNIT_US } from "./chunking";
@@ -17,11 +16,10 @@ export function disconnect(task: Task): void {
   task.mayDisconnect = connection.mayDisconnect = connection.disconnectRequested = false;
 }
 
-/** Ends the connection, and keeps the drive off the bus for as long as mode page 02h and the host's request need. */
+/** Ends the connection, and keeps the drive off the bus for as long as mode page 02h needs. */
 export function suspend(task: Task | null): void {
-  let quiet: u32 = connection.disconnectRequested ? Delay.Disconnection / 1000 : 0;
-  if (task) quiet = max(quiet, task.device.behaviour.disconnectTimeLimit * TIME_LIMIT_UNIT_US);
-  connection.quietAfter = quiet;
+  const limit = task ? task.device.behaviour.disconnectTimeLimit * TIME_LIMIT_UNIT_US : 0;
+  connection.quietAfter = max(connection.quietAfter, limit);
   connection.task = null;
   connection.end();
 }

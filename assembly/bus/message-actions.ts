@@ -1,4 +1,6 @@
 // What each message from the host does, apart from negotiation and the two that speak of our last message.
+import { Delay } from "../ports/timing";
+import { FULL_BUS } from "../support/build";
 import { Bytes } from "../support/bytes";
 import { Standard } from "../target/profile";
 import { Sense } from "../target/sense";
@@ -33,9 +35,7 @@ export function obey(message: Bytes): bool {
       if (!hasNexus()) connection.end(Sense.InitiatorDetectedError);
       return true;
     case Message.Disconnect:
-      connection.disconnectRequested =
-        connection.agreement.informationUnits || (connection.commandSeen && connection.mayDisconnect);
-      return connection.disconnectRequested;
+      return FULL_BUS && requestDisconnection();
     case Message.SimpleQueueTag:
       return setTag(Attribute.Simple, message[1]);
     case Message.HeadOfQueueTag:
@@ -50,6 +50,14 @@ export function obey(message: Bytes): bool {
 /** Under information units the two IDs are nexus enough. */
 export function hasNexus(): bool {
   return connection.lun != NO_LUN || connection.agreement.informationUnits;
+}
+
+/** The drive stays off the bus for a while after it, even if the command has ended by then. */
+function requestDisconnection(): bool {
+  if (!connection.agreement.informationUnits && !(connection.commandSeen && connection.mayDisconnect)) return false;
+  connection.disconnectRequested = true;
+  connection.quietAfter = Delay.Disconnection / 1000;
+  return true;
 }
 
 function identify(code: u32): bool {

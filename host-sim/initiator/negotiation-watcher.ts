@@ -68,9 +68,10 @@ export class NegotiationWatcher {
     if (kind) {
       this.negotiation(kind, message, fromTarget);
     } else if (exchange?.latest && message[0] === Message.Reject) {
-      this.agree(agreementAfterReject(exchange.kind, this.agreement));
+      // A target that rejects PPR does not know the message, and goes on as it had agreed.
+      if (!fromTarget || exchange.kind !== "PPR") this.agree(agreementAfterReject(exchange.kind, this.agreement));
       this.exchange = undefined;
-    } else if (exchange && message[0] === Message.ParityError) {
+    } else if (exchange?.latest && message[0] === Message.ParityError) {
       exchange.answered &&= exchange.startedByTarget;
     } else if (exchange) {
       exchange.latest = false;

@@ -24,6 +24,7 @@ const ENDS_CONNECTION = new Set([
 export class SequenceRules {
   /** The initiator has sent DISCONNECT. */
   dismissed = false;
+  private justDismissed = false;
   private phase = SELECTION;
   private previous = SELECTION;
   private transfers = 0;
@@ -183,7 +184,8 @@ export class SequenceRules {
       this.identified = true;
       this.mayDisconnect ||= (code & DISCONNECT_PRIVILEGE) !== 0;
     }
-    if (code === Message.Disconnect) this.dismissed = this.mayDisconnect = true;
+    this.justDismissed = code === Message.Disconnect;
+    if (this.justDismissed) this.dismissed = this.mayDisconnect = true;
     if (code === Message.InitiatorDetectedError) this.statusSent = false;
     if (damaged) return;
     if (ENDS_CONNECTION.has(code)) this.leaving = message;
@@ -235,6 +237,7 @@ export class SequenceRules {
     this.leaving = code === Message.TaskComplete || code === Message.Disconnect ? message : undefined;
     this.identified ||= code >= Message.Identify;
     this.provoked ||= code === Message.Reject;
+    if (code === Message.Reject && this.justDismissed) this.dismissed = false;
     if (links) this.commandTaken = false;
     if (!links && code !== Message.RestorePointers) return;
     this.statusSent = false;

@@ -50,7 +50,9 @@ function takeCommand(): void {
   let failure = intact ? commandUnit.failure : Failure.None;
   if (connection.over) return;
   if (intact && !failure && management) {
-    if (manageTasks(management)) return;
+    // The unit has arrived, so the host takes any BUS FREE to mean that the function was done.
+    attend();
+    if (manageTasks(management) || connection.over) return;
     failure = Failure.FunctionNotSupported;
   }
 
