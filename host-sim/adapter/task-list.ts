@@ -77,10 +77,11 @@ export class TaskList {
     for (const task of [...this.sent, ...this.waiting]) this.end(task, "reset");
   }
 
-  /** An untagged command cannot share a logical unit with any other. */
+  /** An untagged command cannot share a logical unit with any other. Nor can one whose tag the target has rejected. */
   private fitsIn(task: Task): boolean {
     if (this.sent.length >= TAG_COUNT - 1) return false;
-    return !this.sent.some((other) => other.sharesUnitWith(task) && !(task.command.tag && other.command.tag));
+    const queued = (other: Task): boolean => other.command.tag !== undefined && other.tag !== undefined;
+    return !this.sent.some((other) => other.sharesUnitWith(task) && !(task.command.tag && queued(other)));
   }
 
   private freeTag(target: number): number {

@@ -1,18 +1,21 @@
 import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { readBootLog } from "../card/boot-report.js";
 import { InputError } from "../errors.js";
 import type { ChapAccount } from "../iscsi/chap.js";
 import { checkedAddress, Gateway, type GatewayOptions } from "../iscsi/gateway.js";
 import { hostInUrl } from "../iscsi/session.js";
+import { emptySetup } from "../script/setup-lines.js";
 import { simulate } from "../simulate.js";
 import type { Simulation } from "../simulation.js";
 import { fileError } from "../storage/file-error.js";
 import { type EngineFlags, printJson, runOptionsOf, wholeNumber } from "./options.js";
 import { withDriveOptions, withEngineOptions, withJsonOption } from "./options.js";
+import { type RecordingFlags, withRecording, withRecordingOptions } from "./recording.js";
 import { type MediaFlags, mediaToServe } from "./served-media.js";
 
-interface Flags extends MediaFlags, EngineFlags {
+interface Flags extends MediaFlags, EngineFlags, RecordingFlags {
   readonly host: string;
   readonly port: number;
   readonly chapUser?: string;
@@ -40,19 +43,25 @@ export function addServe(program: Command): void {
     .addOption(new Option("--card", "the file is a card image").conflicts("image"))
     .option("--image", "the file is a disk image, even if it looks like a card")
     .action(serve);
-  withJsonOption(withEngineOptions(withDriveOptions(command, "generic, or by the file's extension")));
+  withDriveOptions(command, "generic, or by the file's extension");
+  withJsonOption(withRecordingOptions(withEngineOptions(command)));
 }
 
 async function serve(paths: string[], flags: Flags): Promise<void> {
   const { host, port, allowUnauthenticated } = flags;
   const options = { host, port, allowUnauthenticated, chap: chapAccountOf(flags), note: console.error };
   checkedAddress(options);
-  const simulation = await simulate({ ...runOptionsOf(flags), ...(await mediaToServe(paths, flags)) });
-  try {
-    await serveUntilStopped(simulation, options, flags.json);
-  } finally {
-    simulation.close();
-  }
+  const media = await mediaToServe(paths, flags);
+  const drives = (media.drives ?? []).map((drive, at) => ({ ...drive, image: resolve(paths[at]) }));
+  const setup = { ...emptySetup(), drives, card: media.drives ? undefined : resolve(paths[0]) };
+  await withRecording(flags, [...paths, flags.chapSecretFile], async (recording) => {
+    const simulation = await simulate({ ...recording.add("serve", setup, runOptionsOf(flags)), ...media });
+    try {
+      await serveUntilStopped(simulation, options, flags.json);
+    } finally {
+      simulation.close();
+    }
+  });
 }
 
 async function serveUntilStopped(simulation: Simulation, options: GatewayOptions, json?: boolean): Promise<void> {

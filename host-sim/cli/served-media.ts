@@ -22,6 +22,8 @@ const PROFILE_BY_EXTENSION: readonly [RegExp, string][] = [
 ];
 /** ID 7 is left to the first initiator. */
 const MAX_IMAGES = 7;
+/** The gateway leaves a handshake unanswered only to end a write that has too little data, and the sooner the better. */
+const BRIEF_TIMEOUT = { HostTimeout: "10" };
 
 export async function mediaToServe(paths: readonly string[], flags: MediaFlags): Promise<SimulationOptions> {
   const describesDrives = Boolean(flags.image || flags.profile || flags.set || flags.readOnly);
@@ -33,11 +35,13 @@ export async function mediaToServe(paths: readonly string[], flags: MediaFlags):
 
   const places = paths.map((path) => CARD_NAME.exec(basename(path)));
   const byName = paths.length > 1 && places.every(Boolean);
+  const hasTimeout = Object.keys(flags.set ?? {}).some((key) => /^HostTimeout$/i.test(key));
+  const settings = hasTimeout ? flags.set : { ...BRIEF_TIMEOUT, ...flags.set };
   const drives = paths.map((image, at): DriveSpec => {
     const [, id, lun] = (byName && places[at]) || ["", at, 0];
     const own = PROFILE_BY_EXTENSION.find(([extension]) => extension.test(image))?.[1];
     const profile = (paths.length > 1 ? (own ?? flags.profile) : (flags.profile ?? own)) ?? DEFAULT_PROFILE;
-    return { id: Number(id), lun: Number(lun ?? 0), profile, image, readOnly: flags.readOnly, settings: flags.set };
+    return { id: Number(id), lun: Number(lun ?? 0), profile, image, readOnly: flags.readOnly, settings };
   });
   return { drives };
 }

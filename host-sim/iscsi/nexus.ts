@@ -3,8 +3,10 @@ import { type ManagementFunction, type Result, Status, type Tag } from "../adapt
 import type { HostAdapter } from "../adapter/host-adapter.js";
 import { SECOND } from "../initiator/timing.js";
 import type { Simulation } from "../simulation.js";
+import { Batch } from "./batch.js";
 import type { BusTarget } from "./bus-target.js";
 import type { Seat } from "./initiator-ids.js";
+import { writeLength } from "./write-length.js";
 
 export interface Request {
   readonly lun: number | undefined;
@@ -14,7 +16,10 @@ export interface Request {
   readonly dataIn: Uint8Array;
 }
 
-export type Reply = Pick<Result, "outcome" | "status" | "sense" | "transferred">;
+export interface Reply extends Pick<Result, "outcome" | "status" | "sense" | "transferred"> {
+  /** What a write that was given too little would have taken, if that is known. */
+  readonly wanted?: number;
+}
 
 const Opcode = {
   Reserve6: 0x16,
@@ -39,6 +44,9 @@ const LUNS = [0, 1, 2, 3, 4, 5, 6, 7];
 const LUN_BYTES = 8;
 /** The longest Delay Motor Start. After it nothing in a drive goes by the clock. */
 const CLOCK_MATTERS_FOR = 181 * SECOND;
+/** Each write that is given too little costs a HostTimeout, and after months the clock is too coarse for the monitor. */
+const STALLS_ALLOWED_FOR = 24 * 3600 * SECOND;
+const NO_ANSWER: Reply = { outcome: "no-answer", status: undefined, sense: undefined, transferred: 0 };
 
 export class Nexus {
   private readonly host: HostAdapter;
@@ -55,13 +63,21 @@ export class Nexus {
     this.host.negotiate(target.id, "wide-sync");
   }
 
-  /** Puts the commands on the bus together, so that a drive with a queue gets to use it. */
   execute(requests: readonly Request[]): Reply[] {
     this.keepUpWithTheClock();
+    const resets = this.resets;
+    const batch = new Batch(this.host);
     const replies: Reply[] = [];
-    requests.forEach((request, at) => this.submit(request, (reply) => (replies[at] = reply)));
+    requests.forEach((request, at) => this.submit(batch, request, (reply) => (replies[at] = reply)));
     this.simulation.runUntilDone();
-    return replies;
+    batch.close();
+    // After a reset, a question of ours would take the unit attention that is meant for the initiator.
+    if (this.resets !== resets) return replies;
+    return requests.map(({ lun = 0, cdb }, at) =>
+      replies[at].outcome === "short" && this.target.luns.includes(lun)
+        ? { ...replies[at], wanted: writeLength(this.host, this.target.id, lun, cdb) }
+        : replies[at],
+    );
   }
 
   /** Tries the functions in turn, since an old drive rejects the newer messages. True if one was carried out. */
@@ -84,13 +100,18 @@ export class Nexus {
     this.seat.occupied = false;
   }
 
-  private submit({ cdb, dataOut, dataIn, tag, lun: address }: Request, done: (reply: Reply) => void): void {
+  private get resets(): number {
+    return this.simulation.initiators.agreements.resetsOf(this.target.id);
+  }
+
+  private submit(batch: Batch, request: Request, done: (reply: Reply) => void): void {
     const { target } = this;
+    const { cdb, dataOut, dataIn, tag, lun: address } = request;
     if (cdb[0] === Opcode.ReportLuns && target.version <= SCSI_2) return done(this.reportLuns(cdb, dataIn));
     // IDENTIFY cannot carry every iSCSI LUN, but the drive says the same of any that it lacks.
     const lun = address !== undefined && address < LUNS.length ? address : LUNS.find((n) => !target.luns.includes(n));
-    if (lun === undefined) return done({ outcome: "no-answer", status: undefined, sense: undefined, transferred: 0 });
-    this.host.submit({
+    if (lun === undefined) return done(NO_ANSWER);
+    batch.submit({
       target: target.id,
       lun,
       cdb,
@@ -98,9 +119,12 @@ export class Nexus {
       dataIn,
       tag: target.tagged ? tag : undefined,
       disconnect: true,
+      resetIfShort: this.simulation.now > STALLS_ALLOWED_FOR,
       onDone: (result) => {
-        if (result.status === Status.Good) this.remember(cdb[0], lun);
-        done(result);
+        if (result.status === Status.Good || result.status === Status.Intermediate) this.remember(cdb[0], lun);
+        // If the drive sent data to an initiator that came to write, it took none of that initiator's.
+        const wrongWay = dataOut?.length && result.residue === -result.transferred;
+        done(wrongWay ? { ...result, transferred: 0 } : result);
       },
     });
   }

@@ -9,19 +9,21 @@ import { Field, FINAL, NO_DATA, NO_TAG, Opcode, Pdu, ProtocolError } from "./pdu
 const Flag = { Read: 0x40, Write: 0x20, Attribute: 0x07, Overflow: 0x04, Underflow: 0x02, HasStatus: 0x01 } as const;
 const TAGS: Readonly<Record<number, Tag>> = { 2: "ordered", 3: "head-of-queue" };
 const TARGET_FAILURE = 0x01;
+const MAX_RESIDUAL = 0xffffffff;
 
 /** ILLEGAL REQUEST, INVALID FIELD IN COMMAND INFORMATION UNIT: the expected length does not suit the CDB. */
-const LENGTH_MISMATCH: Reply = {
-  outcome: "completed",
-  status: Status.CheckCondition,
-  sense: Uint8Array.of(0x70, 0, 0x05, 0, 0, 0, 0, 10, 0, 0, 0, 0, 0x0e, 0x03, 0, 0, 0, 0),
-  transferred: 0,
-};
+const LENGTH_MISMATCH = checkCondition(0x05, 0x0e, 0x03);
+/** ABORTED COMMAND, PROTOCOL SERVICE CRC ERROR. The RFC takes a wrong DataSN to mean that a PDU was lost. */
+const SEQUENCE_ERROR = checkCondition(0x0b, 0x47, 0x05);
+/** TASK ABORTED, on which an initiator tries again: the command was lost to another one's error. */
+const LOST: Reply = { outcome: "completed", status: 0x40, sense: undefined, transferred: 0 };
 
 let lastTransferTag = 0;
 
 export class ScsiTask {
   readonly expected: number;
+  /** The answer to a command that must not go on the bus. */
+  refusal: Reply | undefined;
   private readonly writes: boolean;
   private data: Buffer;
   private received: number;
@@ -37,6 +39,7 @@ export class ScsiTask {
   ) {
     this.writes = (command.flags & Flag.Write) !== 0;
     this.expected = command.flags & (Flag.Read | Flag.Write) ? command.get(Field.ExpectedLength) : 0;
+    this.refusal = this.expected > MAX_TRANSFER ? LENGTH_MISMATCH : undefined;
     this.data = command.data;
     this.received = command.data.length;
     if (!this.received && command.flags & FINAL) return;
@@ -51,12 +54,8 @@ export class ScsiTask {
     this.expect(NO_TAG, firstBurst, firstBurst);
   }
 
-  get tooLong(): boolean {
-    return this.expected > MAX_TRANSFER;
-  }
-
   get ready(): boolean {
-    return !this.sequence && (!this.writes || this.received === this.expected || this.tooLong);
+    return !this.sequence && (!this.writes || this.received === this.expected || this.refusal !== undefined);
   }
 
   /** Asks for the next burst of DATA OUT, unless one is on its way. */
@@ -81,9 +80,8 @@ export class ScsiTask {
     if (pdu.get(Field.TransferTag) !== sequence?.tag || end > sequence.end) {
       throw new ProtocolError("Data-Out came that was not asked for");
     }
-    if (pdu.get(Field.BufferOffset) !== this.received || pdu.get(Field.DataSN) !== sequence.dataSN++) {
-      throw new ProtocolError("Data-Out came out of order");
-    }
+    if (pdu.get(Field.BufferOffset) !== this.received) throw new ProtocolError("Data-Out came out of order");
+    if (pdu.get(Field.DataSN) !== sequence.dataSN++) this.refusal ??= SEQUENCE_ERROR;
     pdu.data.copy(this.data, this.received);
     this.received = end;
     if (end === sequence.end || pdu.flags & FINAL) this.sequence = undefined;
@@ -102,11 +100,12 @@ export class ScsiTask {
     };
   }
 
-  /** Undefined is for a command that was too long to try. */
-  respond(reply: Reply | undefined): void {
-    const { status, sense, transferred } = !reply || reply.outcome === "short" ? LENGTH_MISMATCH : reply;
-    const residual = Math.abs(this.expected - transferred);
-    const flags = FINAL | (transferred > this.expected ? Flag.Overflow : residual ? Flag.Underflow : 0);
+  respond(reply: Reply): void {
+    const { status, sense, transferred } = this.verdictOn(reply);
+    const { wanted = 0 } = reply;
+    const excess = (wanted > this.expected ? wanted : transferred) - this.expected;
+    const residual = Math.min(Math.abs(excess), MAX_RESIDUAL);
+    const flags = FINAL | (excess > 0 ? Flag.Overflow : excess < 0 ? Flag.Underflow : 0);
     const length = this.writes || status === undefined ? 0 : Math.min(transferred, this.expected);
 
     let last = this.sendDataIn(length);
@@ -121,6 +120,12 @@ export class ScsiTask {
       if (status === undefined) last.setByte(Field.Response, TARGET_FAILURE);
     }
     this.channel.respond(last.setByte(Field.Status, status ?? 0).set(Field.Residual, residual));
+  }
+
+  private verdictOn(reply: Reply): Reply {
+    if (reply.outcome === "short") return LENGTH_MISMATCH;
+    if (reply.outcome !== "aborted" && reply.outcome !== "reset") return reply;
+    return reply.transferred > this.expected ? LENGTH_MISMATCH : LOST;
   }
 
   /** Sends all but the last Data-In PDU, which may get the status yet. */
@@ -151,4 +156,9 @@ export class ScsiTask {
 
 function senseSegment(sense: Uint8Array | undefined): Buffer {
   return sense ? Buffer.concat([Uint8Array.of(sense.length >> 8, sense.length), sense]) : NO_DATA;
+}
+
+function checkCondition(key: number, code: number, qualifier: number): Reply {
+  const sense = Uint8Array.of(0x70, 0, key, 0, 0, 0, 0, 10, 0, 0, 0, 0, code, qualifier, 0, 0, 0, 0);
+  return { outcome: "completed", status: Status.CheckCondition, sense, transferred: 0 };
 }

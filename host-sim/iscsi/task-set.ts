@@ -64,8 +64,8 @@ export class TaskSet {
     while (this.tasks.length && !this.channel.congested && !this.channel.closed) {
       const first = this.tasks[0];
       if (!first.ready) return first.solicit();
-      const batch = first.tooLong ? [first] : this.nextBatch();
-      const replies = first.tooLong ? [] : this.nexus.execute(batch.map((task) => task.request()));
+      const batch = first.refusal ? [first] : this.nextBatch();
+      const replies = first.refusal ? [first.refusal] : this.nexus.execute(batch.map((task) => task.request()));
       this.drop((task) => batch.includes(task));
       batch.forEach((task, at) => task.respond(replies[at]));
     }
@@ -99,7 +99,9 @@ export class TaskSet {
 
   private nextBatch(): ScsiTask[] {
     let bytes = 0;
-    const end = this.tasks.findIndex((task, at) => !task.ready || ((bytes += task.expected) > BATCH_BYTES && at > 0));
+    const end = this.tasks.findIndex(
+      (task, at) => !task.ready || task.refusal || ((bytes += task.expected) > BATCH_BYTES && at > 0),
+    );
     return this.tasks.slice(0, end < 0 ? undefined : end);
   }
 

@@ -33,7 +33,7 @@ export async function startGateway(t, drives = [DISK], options = {}) {
     await gateway.stopped;
     simulation.close();
   });
-  return { port, notes };
+  return { port, notes, simulation };
 }
 
 export function pduOf(opcode, flags, words = {}, data: Uint8Array = Buffer.alloc(0), bytes = {}) {

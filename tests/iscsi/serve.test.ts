@@ -39,6 +39,16 @@ test("a write that got GOOD survives kill -9, and the image can be served again"
   assert.equal(await (await served(t, [image])).stop(), 0);
 });
 
+test("--trace records the session as a script that replays", async () => {
+  const [image, trace] = [sparseFile(MIB), scratchPath("served.bus")];
+  const server = await startServe([image, "--trace", trace]);
+  await (await Client.login(server.port)).command(cdb10(0x2a, 3, 1), { write: Buffer.alloc(512, 0x77) });
+  assert.equal(await server.stop(), 0);
+  assert.match(readFileSync(trace, "utf8"), /^DATA-OUT 77\*512/m);
+  assert.match(spawnSync(process.execPath, [COMMAND_LINE, "run", trace]).stdout.toString(), /^1 passed, 0 failed/m);
+  assert.match(refusal(image, "--trace", image), /uses .* already/);
+});
+
 test("what cannot be served gets one line", async (t) => {
   const image = sparseFile(MIB);
   const { port } = await served(t, [image]);

@@ -1,0 +1,55 @@
+// Commands that go on the bus together, so that a drive with a queue gets to use it.
+import { type Command, type Pending, type Result, Status } from "../adapter/command.js";
+import type { Injected } from "../adapter/faults.js";
+import type { HostAdapter } from "../adapter/host-adapter.js";
+import { Message } from "../initiator/messages.js";
+import { BATCH_BYTES, MAX_TRANSFER } from "./limits.js";
+
+/** It moves no data, and leaves a unit attention pending. */
+const EMPTY_INQUIRY = [0x12, 0, 0, 0, 0, 0];
+
+/** Sees that each command ends soon, whatever its CDB asks for, and without a reset that other sessions would feel. */
+export class Batch {
+  private readonly submitted: { readonly lun: number | undefined; readonly pending: Pending }[] = [];
+  private brake: Injected | undefined;
+
+  constructor(private readonly host: HostAdapter) {
+    this.setBrake();
+  }
+
+  submit(command: Command): Pending {
+    const onDone = (result: Result): void => {
+      this.setBrake();
+      if (result.status === Status.CheckCondition && command.tag) this.sweepBehind(command);
+      command.onDone?.(result);
+    };
+    const pending = this.host.submit({ ...command, onDone });
+    this.submitted.push({ lun: command.lun, pending });
+    return pending;
+  }
+
+  close(): void {
+    this.brake?.cancel();
+  }
+
+  /** A CDB may ask for terabytes more than its initiator expects, and the bus would carry them all. */
+  private setBrake(): void {
+    this.close();
+    const after = MAX_TRANSFER + BATCH_BYTES;
+    this.brake = this.host.inject({ kind: "attention", phase: "DATA-IN", after, message: [Message.Abort] });
+  }
+
+  /** With QErr a drive drops its queue in silence. What is still out when a later ORDERED task has ended was dropped. */
+  private sweepBehind({ target, lun }: Command): void {
+    const before = this.submitted.filter((other) => other.lun === lun);
+    const someAreOut = (): boolean => before.some(({ pending }) => !pending.result);
+    if (!someAreOut()) return;
+    const onDone = (): void => {
+      if (someAreOut()) this.host.submitManagement({ function: "abort", target, lun });
+    };
+    this.submitted.push({
+      lun,
+      pending: this.host.submit({ target, lun, cdb: EMPTY_INQUIRY, tag: "ordered", onDone }),
+    });
+  }
+}
