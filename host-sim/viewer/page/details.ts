@@ -50,10 +50,10 @@ export class Details {
       ...(flag ? [flag] : []),
     ]);
     const rows = [
+      ...[...flags].map((each) => ({ time: each.time, row: this.flagRow(each) })),
       ...view.analysis.steps
         .slice(from, to)
         .map((step, i) => ({ time: step.start, row: this.stepRow(step, from + i) })),
-      ...[...flags].map((each) => ({ time: each.time, row: this.flagRow(each) })),
     ];
     panel.replaceChildren(...rows.sort((a, b) => a.time - b.time).map(({ row }) => row));
     if (to < endStep)
