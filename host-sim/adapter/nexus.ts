@@ -210,13 +210,11 @@ export class Nexus {
   }
 
   private carriedOut(name: ManagementFunction, task: Task | undefined): void {
-    const hit = (other: Task): boolean => {
-      if (other.target !== this.target || (other === task && task.management)) return false;
-      if (name === "abort-tag") return other === (task?.management ? task.subject : task);
-      return name === "device-reset" || other.lun === this.lun;
-    };
-    const lists = name === "abort" || name === "abort-tag" ? [this.tasks] : this.everyone;
+    const hit = (other: Task): boolean =>
+      other !== task && other.target === this.target && (name === "device-reset" || other.lun === this.lun);
+    const lists = name === "abort-tag" ? [] : name === "abort" ? [this.tasks] : this.everyone;
     for (const list of lists) list.endAll("aborted", hit);
+    if (task?.management === name && task.subject) this.tasks.end(task.subject, "aborted");
     if (task) this.tasks.end(task, task.management === name ? "completed" : "aborted");
   }
 }
