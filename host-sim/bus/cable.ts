@@ -4,9 +4,8 @@ import type { BusObserver } from "./observer.js";
 
 /** The connected initiator's REQ/ACK logic. It acts for every byte, so the cable calls it directly. */
 export interface Handshaker {
-  /** When `act` is due; Infinity while it waits for REQ. */
-  readonly dueAt: number;
   requestEdge(lines: number): void;
+  /** Called at `Cable.handshakeAt`. */
   act(): void;
   /** Moves the start of `bytes` by whole handshakes that fit in `time`. A `period` of 0 is asynchronous. */
   burst(bytes: Uint8Array, period: number, wide: boolean, time: number): Burst;
@@ -26,7 +25,10 @@ export interface Agent {
   act(): void;
 }
 
-/** The wired-OR lines and the virtual clock. Time moves only when the engine moves it. */
+/**
+ * The wired-OR lines and the virtual clock. Time moves only when the engine moves it. On the path of a handshake,
+ * times are in fields and not in arguments, for each of which V8 would allocate unless it had inlined the call.
+ */
 export class Cable implements TargetConnector {
   now = 0;
   lines = 0;
@@ -34,11 +36,16 @@ export class Cable implements TargetConnector {
   /** When BSY, SEL and RST last became all false. */
   freeSince = 0;
   handshaker: Handshaker | undefined = undefined;
+  /** The handshaker sets this: Infinity while it waits for REQ. */
+  handshakeAt = Infinity;
+  /** The engine sets this: how long `awaitEvent` waits. */
+  alarmAt = 0;
 
   private firmwareLines = 0;
   private readonly initiatorLines = new Int32Array(FIRMWARE);
-  /** One initiator makes nearly all of the edges, so the lines of the others are kept ready. */
+  /** One initiator makes nearly all of the edges, so its lines and the sum of the others' are kept at hand. */
   private lastInitiator = 0;
+  private lastLines = 0;
   private bystanderLines = 0;
   private agents: Agent[] = [];
   private nextAgent: Agent | undefined = undefined;
@@ -48,8 +55,7 @@ export class Cable implements TargetConnector {
   constructor(private readonly observer: BusObserver) {}
 
   get nextEvent(): number {
-    const handshaker = this.handshaker;
-    return handshaker !== undefined && handshaker.dueAt < this.nextAgentAt ? handshaker.dueAt : this.nextAgentAt;
+    return Math.min(this.handshakeAt, this.nextAgentAt);
   }
 
   drive(driven: number): void {
@@ -63,33 +69,31 @@ export class Cable implements TargetConnector {
   /** Sets the lines that an initiator asserts, now. */
   driveAs(id: number, driven: number): void {
     if (id !== this.lastInitiator) this.turnTo(id);
-    if (driven === this.initiatorLines[id]) return;
-    this.initiatorLines[id] = driven;
+    if (driven === this.lastLines) return;
+    this.lastLines = driven;
     this.otherLines = driven | this.bystanderLines;
     this.show(id, driven);
   }
 
   drivenBy(id: number): number {
-    return this.initiatorLines[id];
+    return id === this.lastInitiator ? this.lastLines : this.initiatorLines[id];
   }
 
   advanceTo(time: number): void {
-    while (this.nextEvent <= time) this.advanceToNextEvent(time);
+    while (this.nextEvent <= time) this.doNextEvent();
     if (time > this.now) this.now = time;
   }
 
-  /** Lets the one next thing happen. If nothing is due by `limit`, the time moves on to then. */
-  advanceToNextEvent(limit: number): void {
-    const handshaker = this.handshaker;
-    if (handshaker !== undefined && handshaker.dueAt < this.nextAgentAt && handshaker.dueAt <= limit) {
-      this.now = handshaker.dueAt;
-      handshaker.act();
-    } else if (this.nextAgentAt <= limit) {
-      this.now = this.nextAgentAt;
-      this.nextAgent?.act();
-    } else if (limit > this.now) {
-      this.now = limit;
-    }
+  delay(picoseconds: number): void {
+    const end = this.now + picoseconds / 1000;
+    if (end < this.handshakeAt && end < this.nextAgentAt) this.now = end;
+    else this.advanceTo(end);
+  }
+
+  /** Lets the one next thing happen. If nothing is due by `alarmAt`, the time moves on to then. */
+  awaitEvent(): void {
+    if (this.handshakeAt <= this.alarmAt || this.nextAgentAt <= this.alarmAt) this.doNextEvent();
+    else if (this.alarmAt > this.now) this.now = this.alarmAt;
   }
 
   /** The burst device. It ends before anything else is due, and gives the count of bytes moved. */
@@ -123,10 +127,11 @@ export class Cable implements TargetConnector {
 
   /** Every device loses its power, and with it its lines and its plans. */
   powerCycle(): void {
-    this.lines = this.otherLines = this.firmwareLines = this.bystanderLines = 0;
+    this.lines = this.otherLines = this.firmwareLines = this.lastLines = this.bystanderLines = 0;
     this.initiatorLines.fill(0);
     this.freeSince = this.now;
     this.handshaker = undefined;
+    this.handshakeAt = Infinity;
     this.agents = [];
     this.replan();
     this.observer.powerCycle?.(this.now);
@@ -140,8 +145,20 @@ export class Cable implements TargetConnector {
     this.observer.finish(this.now);
   }
 
+  private doNextEvent(): void {
+    if (this.handshakeAt < this.nextAgentAt) {
+      this.now = this.handshakeAt;
+      this.handshaker?.act();
+    } else {
+      this.now = this.nextAgentAt;
+      this.nextAgent?.act();
+    }
+  }
+
   private turnTo(id: number): void {
+    this.initiatorLines[this.lastInitiator] = this.lastLines;
     this.lastInitiator = id;
+    this.lastLines = this.initiatorLines[id];
     this.bystanderLines = 0;
     for (let other = 0; other < FIRMWARE; other++) if (other !== id) this.bystanderLines |= this.initiatorLines[other];
   }

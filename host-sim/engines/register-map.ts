@@ -35,7 +35,6 @@ export class RegisterMap {
   /** What the board's LED would show: the firmware's Indicator. */
   indicator = 0;
   private readonly poweredAt: number;
-  private alarmAt = 0;
   private othersSeen = 0;
   private burstAddress = 0;
   private burstLength = 0;
@@ -58,15 +57,15 @@ export class RegisterMap {
 
   write32(address: number, value: number): void {
     if (address === Register.Drive) this.cable.drive(value);
-    else if (address === Register.Delay) this.cable.advanceTo(this.cable.now + (value >>> 0) / 1000);
+    else if (address === Register.Delay) this.cable.delay(value >>> 0);
     else this.writeOther(address, value >>> 0);
   }
 
   private next(): number {
     const { cable } = this;
-    if (cable.otherLines === this.othersSeen) cable.advanceToNextEvent(this.alarmAt);
+    if (cable.otherLines === this.othersSeen) cable.awaitEvent();
     this.othersSeen = cable.otherLines;
-    return cable.now >= this.alarmAt ? cable.lines | ALARM_DUE : cable.lines;
+    return cable.now >= cable.alarmAt ? cable.lines | ALARM_DUE : cable.lines;
   }
 
   private readOther(address: number): number {
@@ -90,10 +89,10 @@ export class RegisterMap {
   private writeOther(address: number, value: number): void {
     switch (address) {
       case Register.AlarmPicoseconds:
-        this.alarmAt = this.cable.now + value / 1000;
+        this.cable.alarmAt = this.cable.now + value / 1000;
         break;
       case Register.AlarmMicroseconds:
-        this.alarmAt = this.cable.now + value * 1000;
+        this.cable.alarmAt = this.cable.now + value * 1000;
         break;
       case Register.BurstAddress:
         this.burstAddress = value;

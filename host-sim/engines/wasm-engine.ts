@@ -32,7 +32,7 @@ export async function bootWasm(runtime: Runtime, cable: Cable, options: EngineOp
     step(): void {
       const before = cable.now;
       firmware.poll();
-      if (cable.now === before) cable.advanceToNextEvent(before + SHORTEST_PASS);
+      if (cable.now === before) cable.advanceTo(Math.min(cable.nextEvent, before + SHORTEST_PASS));
     },
     changeCard: (card: Card | undefined) => registers.storage.changeCard(card),
     close: () => firmware.close?.(),

@@ -40,6 +40,7 @@ export interface Host {
    * an outbound transfer the data, with DBP or DBP1 for a byte that is to have wrong parity.
    */
   handshake(lines: number, wide: boolean): number;
+  /** A handshake whose reply had TELL is over. */
   settled(): void;
   /** Takes or fills the start of `bytes` as far as nothing special happens, in pairs if `wide`. Gives the count. */
   burst(phase: number, bytes: Uint8Array, wide: boolean): number;

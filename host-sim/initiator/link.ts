@@ -29,10 +29,10 @@ const LONGEST_HALF_PERIOD = 100;
 
 /** An initiator's side of the REQ/ACK handshakes of one connection: asynchronous, synchronous and DT. */
 export class Link implements Handshaker {
-  dueAt = Infinity;
   private step: Step = Step.Idle;
   private phase = NO_PHASE;
   private wide = false;
+  private synchronous = false;
   private bothEdges = false;
   /** Between synchronous transfers; 0 in an asynchronous phase. */
   private period = 0;
@@ -59,14 +59,15 @@ export class Link implements Handshaker {
     this.driven = attention ? ATN : 0;
     this.phase = NO_PHASE;
     this.requests = this.answers = 0;
-    this.plan(Step.Idle, Infinity);
+    this.waitIn(Step.Idle);
     this.cable.handshaker = this;
     if (this.cable.lines & REQ) this.requestEdge(this.cable.lines);
   }
 
   disconnect(): void {
-    this.plan(Step.Idle, Infinity);
-    if (this.cable.handshaker === this) this.cable.handshaker = undefined;
+    if (this.cable.handshaker !== this) return;
+    this.waitIn(Step.Idle);
+    this.cable.handshaker = undefined;
   }
 
   resume(): void {
@@ -86,9 +87,9 @@ export class Link implements Handshaker {
   }
 
   act(): void {
-    if (this.step === Step.Answer) this.answer();
-    else if (this.step === Step.Release) this.release();
-    else this.strobe();
+    const { step } = this;
+    this.driven = step === Step.Answer ? this.answer() : step === Step.Release ? this.release() : this.strobe();
+    this.cable.driveAs(this.id, this.driven);
   }
 
   burst(bytes: Uint8Array, period: number, wide: boolean, time: number): Burst {
@@ -96,7 +97,7 @@ export class Link implements Handshaker {
     if (this.step !== Step.Idle || this.driven & ATN || phase & (MSG | CD)) return NO_BURST;
     if (phase !== this.phase) this.enter(phase);
     // A target that breaks the agreement, or that is to fill its offset, has to show its edges.
-    const agreed = wide === this.wide && (this.period ? period >= this.period : period === 0);
+    const agreed = wide === this.wide && (this.synchronous ? period >= this.period : period === 0);
     if (!agreed || (period && this.latencies.ackLag)) return NO_BURST;
     const each = period || ASYNC_SETUP + 2 * this.latencies.response;
     const width = wide ? 2 : 1;
@@ -112,35 +113,41 @@ export class Link implements Handshaker {
     const data = !(phase & CD);
     this.bothEdges = data && (phase & MSG) !== 0;
     this.wide = data && wide;
-    this.period = data && offset ? periodOf(periodFactor) : 0;
+    this.synchronous = data && offset > 0;
+    this.period = this.synchronous ? periodOf(periodFactor) : 0;
     this.halfPeriod = Math.min(this.period / 2, LONGEST_HALF_PERIOD);
     this.host.enter(phase);
   }
 
-  private answer(): void {
+  // Each step gives the lines to assert from now on.
+
+  private answer(): number {
     const lines = this.backlog[this.answers];
     const reply = this.host.handshake(lines, this.wide);
     if (reply & HOLD) return this.hold();
     this.reply = reply;
     this.answers = (this.answers + 1) & (BACKLOG - 1);
     if (lines & MSG) this.watcher.transfer(lines & IO ? lines : this.phase | (reply & (DB | ATN)));
-    if (this.period === 0 && lines & IO && !((reply ^ this.driven) & ATN)) this.strobe();
-    else this.setUp(reply);
+    if (this.synchronous || !(lines & IO) || (reply ^ this.driven) & ATN) return this.setUp(reply);
+    this.waitIn(Step.Interlock);
+    return this.driven | ACK;
   }
 
-  private hold(): void {
-    this.drive(this.driven & (ACK | ATN));
-    this.plan(Step.Held, Infinity);
+  private hold(): number {
+    this.waitIn(Step.Held);
+    return this.driven & (ACK | ATN);
   }
 
   /** Sets the data and ATN, and lets them settle before ACK. */
-  private setUp(reply: number): void {
+  private setUp(reply: number): number {
+    const { cable, synchronous } = this;
     const outbound = !(this.phase & IO);
-    let wait = !outbound ? 0 : this.period ? this.halfPeriod : ASYNC_SETUP;
+    let wait = !outbound ? 0 : synchronous ? this.halfPeriod : ASYNC_SETUP;
     if ((reply ^ this.driven) & ATN) wait = Math.max(wait, TWO_DESKEW_DELAYS);
-    if (this.period) wait = Math.max(wait, this.lastStrobe + this.period + this.latencies.ackLag - this.cable.now);
-    this.drive((this.driven & ACK) | (reply & ATN) | (outbound ? this.dataLines(reply) : 0));
-    this.plan(Step.Strobe, wait);
+    const earliest = synchronous ? this.lastStrobe + this.period + this.latencies.ackLag : 0;
+    this.step = Step.Strobe;
+    cable.handshakeAt = Math.max(cable.now + wait, earliest);
+    return (this.driven & ACK) | (reply & ATN) | (outbound ? this.dataLines(reply) : 0);
   }
 
   private dataLines(reply: number): number {
@@ -148,31 +155,35 @@ export class Link implements Handshaker {
     return (reply & (DB | DBP | DBP1)) ^ parityOf(reply, this.wide);
   }
 
-  private strobe(): void {
-    if (this.period) {
+  private strobe(): number {
+    if (this.synchronous) {
       this.lastStrobe = this.cable.now;
       this.plan(Step.Release, this.halfPeriod);
     } else {
-      this.plan(Step.Interlock, Infinity);
+      this.waitIn(Step.Interlock);
     }
-    this.drive(this.driven ^ ACK);
+    return this.driven ^ ACK;
   }
 
-  private release(): void {
-    const more = this.answers !== this.requests;
-    this.plan(more ? Step.Answer : Step.Idle, more ? 0 : Infinity);
-    // Data that is about to be replaced stays on the bus until then.
-    this.drive(this.driven & ((this.bothEdges ? ACK | ATN : ATN) | (more ? DB | DBP | DBP1 : 0)));
+  private release(): number {
     if (this.reply & TELL) this.host.settled();
+    const kept = this.driven & (this.bothEdges ? ACK | ATN : ATN);
+    if (this.answers === this.requests) {
+      this.waitIn(Step.Idle);
+      return kept;
+    }
+    // Data that is about to be replaced stays on the bus until then.
+    this.plan(Step.Answer, 0);
+    return kept | (this.driven & (DB | DBP | DBP1));
   }
 
   private plan(step: Step, delay: number): void {
     this.step = step;
-    this.dueAt = this.cable.now + delay;
+    this.cable.handshakeAt = this.cable.now + delay;
   }
 
-  private drive(lines: number): void {
-    this.driven = lines;
-    this.cable.driveAs(this.id, lines);
+  private waitIn(step: Step): void {
+    this.step = step;
+    this.cable.handshakeAt = Infinity;
   }
 }

@@ -6,9 +6,9 @@ import { INSTANT, Lines, MemoryMedium, readCdb, SECOND, simulate, Status, writeC
 import { Simulation } from "../../host-sim/simulation.js";
 import { noise } from "../support/bytes.js";
 
-const BLOCKS = 4096;
+const BLOCKS = 512;
 const BYTES = BLOCKS * 512;
-const ROUNDS = 9;
+const ROUNDS = 60;
 const [DRIVE, NEXT, DELAY, BURST_RUN] = [0x4000_0004, 0x4000_0008, 0x4000_0010, 0x4000_003c];
 const { CD, MSG, REQ } = Lines;
 
@@ -85,7 +85,7 @@ console.log(`  WRITE, every edge, monitor on: ${rate(written)}`);
 const bursts = await simulate({ drives: drives(), latencies: INSTANT });
 bursts.host().negotiate(0, "wide-sync");
 for (const kibibytes of [4, 64]) {
-  const count = 2000;
+  const count = 200;
   const one = commandOn(bursts, { cdb: readCdb(0, kibibytes * 2), dataIn: dataIn.subarray(0, kibibytes * 1024) });
   const [seconds] = race([() => Array.from({ length: count }, one)]);
   console.log(
