@@ -21,11 +21,11 @@ export default class Snapshot extends Transform {
       .map(binaryen.getGlobalInfo)
       .filter(({ mutable }) => mutable);
     for (const { name } of globals) module.addGlobalExport(name, name);
-    const compiled = new WebAssembly.Module(module.emitBinary());
+    const compiled = new WebAssembly.Module(new Uint8Array(module.emitBinary()));
     const { exports } = new WebAssembly.Instance(compiled, { mmio: { read32: refuse, write32: refuse } });
 
     for (const { name, type } of globals) {
-      const { value } = exports[name];
+      const { value } = /** @type {WebAssembly.Global} */ (exports[name]);
       const constant =
         type === binaryen.i64
           ? module.i64.const(Number(BigInt.asIntN(32, value)), Number(value >> 32n))
@@ -34,7 +34,7 @@ export default class Snapshot extends Transform {
       module.removeGlobal(name);
       module.addGlobal(name, type, true, constant);
     }
-    const data = new Uint8Array(exports.memory.buffer);
+    const data = new Uint8Array(/** @type {WebAssembly.Memory} */ (exports.memory).buffer);
     const pages = data.length / PAGE_BYTES;
     module.setMemory(pages, pages, null, [{ offset: module.i32.const(0), data }]);
     module.setStart(NO_FUNCTION);
