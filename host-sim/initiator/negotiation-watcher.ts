@@ -21,6 +21,9 @@ export class NegotiationWatcher {
   private exchange: Exchange | undefined = undefined;
   /** The target is reset if it goes to BUS FREE now. */
   private resetAsked = false;
+  /** As they were when this MESSAGE OUT phase began. A retry starts from there, whatever the first try seemed to say. */
+  private before: { readonly agreement: Agreement; readonly exchange: Exchange | undefined } | undefined = undefined;
+  private retrying = false;
   /** The L_Q and command unit so far, while a selection brings such pairs. */
   private pair: number[] | undefined = undefined;
 
@@ -40,7 +43,8 @@ export class NegotiationWatcher {
 
   enter(phase: number): void {
     this.reader.clear();
-    this.resetAsked = false;
+    this.resetAsked = this.retrying = false;
+    if (phase === PHASES["MSG-OUT"]) this.before = { agreement: this.agreement, exchange: copyOf(this.exchange) };
     if (phase === PHASES["MSG-IN"] && this.exchange) this.exchange.targetSpoke = true;
     if (phase === PHASES["DT-IN"]) this.pair = undefined;
     if ((phase & (MSG | CD)) !== (MSG | CD)) this.endExchange();
@@ -50,15 +54,22 @@ export class NegotiationWatcher {
   transfer(lines: number): void {
     if ((lines & PHASE_LINES) === PHASES["DT-OUT"]) return this.unitWord(lines);
     if (!(lines & CD)) return;
+    if (this.retrying) this.beginRetry();
     const message = this.reader.push(lines & 0xff);
     if (message) this.message(message, (lines & IO) !== 0);
     // If the target asks for more after ATN has dropped, it gets the same messages again.
-    if (!(lines & (IO | ATN))) this.reader.clear();
+    this.retrying = !(lines & (IO | ATN));
   }
 
   busFree(): void {
     this.endExchange();
     if (this.resetAsked) this.agreements.resetTarget(this.target);
+  }
+
+  private beginRetry(): void {
+    this.reader.clear();
+    this.agree(this.before?.agreement ?? this.agreement);
+    this.exchange = copyOf(this.before?.exchange);
   }
 
   private message(message: readonly number[], fromTarget: boolean): void {
@@ -108,4 +119,8 @@ export class NegotiationWatcher {
   private agree(agreement: Agreement): void {
     this.agreements.set(this.initiator, this.target, agreement);
   }
+}
+
+function copyOf(exchange: Exchange | undefined): Exchange | undefined {
+  return exchange && { ...exchange };
 }

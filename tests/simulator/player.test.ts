@@ -56,6 +56,11 @@ describe("a script passes", () => {
     ],
     "that raises ATN in reselection": [LEAVER, LEAVES, "RESELECT 0 7 atn; MSG-IN 80; MSG-OUT 06; BUS-FREE; QUIET 1s"],
     "that keeps ATN up after a message": [DISK, "SELECT 7 0 atn; MSG-OUT 80 1f^; MSG-IN 07; MSG-OUT 06; BUS-FREE"],
+    "whose spoiled message looks like one that would undo a negotiation": [
+      LEAVER,
+      "SELECT 7 0 atn; MSG-OUT 80 01 02 03 01; MSG-IN 01 02 03 01^; MSG-OUT 07!; MSG-OUT 08; COMMAND 25 00*9",
+      `DATA-IN 00 00 00 3f 00 00 02 00; ${GOOD}`,
+    ],
     "with a short SEL": [`${DISK} System=MacPlus`, `SELECT 7 0 no-arb pulse=600ns; COMMAND 00*6; ${GOOD}`],
     "that gives up on a selection early": [DISK, "SELECT 7 0 timeout=100us; NO-ANSWER"],
     "with a LUN": [

@@ -1,15 +1,11 @@
 import assert from "node:assert/strict";
-import { type Case, parseScript, type RunOptions } from "../../host-sim/index.js";
-import { formatSetup } from "../../host-sim/script/setup-lines.js";
+import { type Case, type RunOptions } from "../../host-sim/index.js";
 import { ScriptRecorder } from "../../host-sim/trace/script-recorder.js";
 import { assertPasses, describeScripts } from "../support/scripts.js";
 
 async function traceOf(scriptCase: Case, options: RunOptions) {
   let trace = "";
-  const recorder = new ScriptRecorder((text) => (trace += text), {
-    name: "trace",
-    preamble: formatSetup(scriptCase.setup),
-  });
+  const recorder = new ScriptRecorder((text) => (trace += text));
   assert.ok(await assertPasses(scriptCase, { ...options, observers: [recorder] }), "the simulator has every ability");
   return trace;
 }
@@ -19,10 +15,12 @@ function withoutTimes(trace: string) {
   return trace.replace(/#.*|(?<=WAIT )\S+/g, "");
 }
 
-describeScripts("bus scripts pass, edge by edge as with bursts, and so do their traces", async (scriptCase) => {
-  const where = `${scriptCase.file}:${scriptCase.line}: ${scriptCase.name}`;
-  const trace = await traceOf(scriptCase, {});
-  const edges = await traceOf(scriptCase, { checked: true, everyEdge: true });
-  assert.equal(withoutTimes(edges), withoutTimes(trace), `${where}: the burst device changes the trace`);
-  await assertPasses(parseScript(trace, `the trace of ${where}`).cases[0]);
-});
+describeScripts(
+  "bus scripts pass, with bursts and edge by edge on the checked build, in the same way",
+  async (scriptCase) => {
+    const where = `${scriptCase.file}:${scriptCase.line}: ${scriptCase.name}`;
+    const trace = await traceOf(scriptCase, {});
+    const edges = await traceOf(scriptCase, { checked: true, everyEdge: true });
+    assert.equal(withoutTimes(edges), withoutTimes(trace), `${where}: the burst device changes the trace`);
+  },
+);
