@@ -5,6 +5,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, 
 import { delimiter, join, relative } from "node:path";
 import { before, describe, test } from "node:test";
 import { pathToFileURL } from "node:url";
+import { gunzipSync } from "node:zlib";
 import { root } from "../../host-sim/setup/steps.js";
 import { cdb10, Client } from "../iscsi/client.js";
 import { scratchPath, sparseFile } from "../support/cards.js";
@@ -93,7 +94,9 @@ function describeInstall(title, options, sourceOf, envOf, checkFlash) {
     test("view", () => {
       writeFileSync(join(home, "trace.bus"), "device 0 generic\ncase a name to look for\nSELECT 7 1; NO-ANSWER\n");
       assert.equal(busfree("view", "trace.bus", "--out", "trace.html").status, 0);
-      assert.match(readFileSync(join(home, "trace.html"), "utf8"), /a name to look for/);
+      // The page carries its trace gzipped, in base64.
+      const [payload] = /H4sI[\w+/=]+/.exec(readFileSync(join(home, "trace.html"), "utf8"));
+      assert.match(String(gunzipSync(Buffer.from(payload, "base64"))), /a name to look for/);
     });
 
     test("the API, with its types", () => {
