@@ -2,13 +2,12 @@ import type { Cable } from "../bus/cable.js";
 import type { Engine, EngineOptions } from "./engine.js";
 import { bootV8 } from "./v8.js";
 
+export type EngineName = "v8" | "wasm3" | "rp2040";
 export type BootEngine = (cable: Cable, options: EngineOptions) => Promise<Engine>;
 
 /** By the names that `--engine` takes. All but the default are loaded when they are first used. */
-export const ENGINES = {
+export const ENGINES: Readonly<Record<EngineName, BootEngine>> = {
   v8: bootV8,
   wasm3: async (cable, options) => (await import("./wasm3/engine.js")).bootWasm3(cable, options),
   rp2040: async (cable, options) => (await import("./rp2040/engine.js")).bootRp2040(cable, options),
-} satisfies Record<string, BootEngine>;
-
-export type EngineName = keyof typeof ENGINES;
+};
