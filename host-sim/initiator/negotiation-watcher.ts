@@ -46,7 +46,8 @@ export class NegotiationWatcher {
     this.resetAsked = this.retrying = false;
     if (phase === PHASES["MSG-OUT"]) this.before = { agreement: this.agreement, exchange: copyOf(this.exchange) };
     if (phase === PHASES["MSG-IN"] && this.exchange) this.exchange.targetSpoke = true;
-    if (phase === PHASES["DT-IN"]) this.pair = undefined;
+    // After a message the pair begins again with its L_Q.
+    this.pair = this.pair && phase !== PHASES["DT-IN"] ? [] : undefined;
     if ((phase & (MSG | CD)) !== (MSG | CD)) this.endExchange();
   }
 

@@ -131,6 +131,14 @@ describe("negotiation", () => {
     }
   });
 
+  it("ends with a TARGET RESET whose L_Q had to be sent again", async (test) => {
+    const { host } = await boot(test);
+    host.negotiate(0, "iu");
+    host.inject({ kind: "attention" });
+    assert.equal(host.manage({ function: "device-reset", target: 0 }).outcome, "completed");
+    assert.deepEqual(host.agreementWith(0), MODES.async);
+  });
+
   it("answers a target that starts it", async (test) => {
     const { host } = await boot(test, { InitiateSync: "1" });
     assertBytes(host.command({ target: 0, cdb: readCdb(0, 1) }).data, OLD.subarray(0, 512));
