@@ -1,5 +1,5 @@
 // `busfree serve` beside Debian's tgt on the same file, with `qemu-img bench` at depth 1.
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
@@ -27,13 +27,14 @@ async function freePort() {
 async function startTgt(image) {
   const port = await freePort();
   // Its control socket is our own too, so that a tgtd of the machine's is left alone.
-  process.env.TGT_IPC_SOCKET = scratchPath("tgt");
-  const daemon = spawn("tgtd", ["--foreground", "--iscsi", `portal=127.0.0.1:${port}`], { stdio: "ignore" });
+  const env = { PATH: `${process.env.PATH}:/usr/sbin`, TGT_IPC_SOCKET: scratchPath("tgt") };
+  const daemon = spawn("tgtd", ["--foreground", "--iscsi", `portal=127.0.0.1:${port}`], { env, stdio: "ignore" });
   process.on("exit", () => daemon.kill("SIGKILL"));
   daemon.unref();
   await sleep(1500);
   const name = "iqn.2026-12.local.reference:disk";
-  const admin = (words, ...rest) => tool("tgtadm", ["--lld", "iscsi", "--tid", "1", ...words.split(" "), ...rest]);
+  const admin = (words, ...rest) =>
+    execFileSync("tgtadm", ["--lld", "iscsi", "--tid", "1", ...words.split(" "), ...rest], { env });
   admin("--mode target --op new --targetname", name);
   admin("--mode logicalunit --op new --lun 1 --backing-store", image);
   admin("--mode target --op bind --initiator-address 127.0.0.1");
