@@ -67,6 +67,9 @@ for (const { name, agreement, wire, ...goals } of MODES) {
   const { reading, writing } = profiled(name, () => rig.sequentialRates(sim, COMMANDS));
   row(`${name}, card to bus, 64 KiB commands`, reading, `${wire} MB/s`, goals.reading);
   row(`${name}, bus to card, 64 KiB commands`, writing, `${wire} MB/s`, goals.writing);
+  // With the pauses between chunks, which the buffer is too small to show.
+  rig.read(host, 0, 65536);
+  table.push([`${name}, data phase of a 64 KiB read`, `${watch.rate.toFixed(2)} MB/s`, `${wire} MB/s`, "", ""]);
 }
 
 negotiate(rig.ASYNC);

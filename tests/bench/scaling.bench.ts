@@ -57,9 +57,8 @@ async function tapeOf(records: number, reread: boolean): Promise<Subject> {
   const booted = await bootOn(TestCard.make("fat32", { megabytes: 1024 }).add("TP0.tap", "").path);
   const write = () => good(booted.simulation, 0, cdb.writeRecord(DATA.length), { dataOut: DATA });
   for (let i = 0; i < records; i++) write();
-  let backwards = false;
-  const read = () =>
-    good(booted.simulation, 0, (backwards = !backwards) ? cdb.spaceRecords(-1) : cdb.readRecord(DATA.length));
+  let turn = 0;
+  const read = () => good(booted.simulation, 0, turn++ % 2 === 0 ? cdb.spaceRecords(-1) : cdb.readRecord(DATA.length));
   return { ...booted, command: reread ? read : write };
 }
 
