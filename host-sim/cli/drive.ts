@@ -14,7 +14,7 @@ import { periodOf, SECOND } from "../initiator/timing.js";
 import { emptySetup } from "../script/setup-lines.js";
 import { isFolder, simulate } from "../simulate.js";
 import type { Simulation } from "../simulation.js";
-import { DEFAULT_PROFILE, type DriveFlags, type EngineFlags, runOptionsOf } from "./options.js";
+import { DEFAULT_PROFILE, type DriveFlags, type EngineFlags, profileByExtension, runOptionsOf } from "./options.js";
 import { withDriveOptions, withEngineOptions, withJsonOption } from "./options.js";
 import { type RecordingFlags, withRecording, withRecordingOptions } from "./recording.js";
 
@@ -63,7 +63,8 @@ export interface Bench extends Pick<DriveSpec<string>, "image" | "blocks" | "rea
 export function withDrive<T>(bench: Bench, flags: BusFlags, action: (drive: Drive) => T | Promise<T>): Promise<T> {
   const { name, otherFiles = [], observers, ...medium } = bench;
   if (medium.image && isFolder(medium.image)) throw new InputError(`${medium.image} is a folder; name one image in it`);
-  const spec = { id: 0, profile: flags.profile ?? DEFAULT_PROFILE, settings: flags.set, ...medium };
+  const profile = flags.profile ?? profileByExtension(medium.image ?? "") ?? DEFAULT_PROFILE;
+  const spec = { id: 0, profile, settings: flags.set, ...medium };
   const setup = { ...emptySetup(), drives: [{ ...spec, image: spec.image && resolve(spec.image) }] };
   return withRecording(flags, [medium.image, ...otherFiles], async (recording) => {
     const options = recording.add(name, setup, { ...runOptionsOf(flags), observers });

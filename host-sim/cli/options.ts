@@ -17,9 +17,20 @@ export interface EngineFlags {
 }
 
 export const DEFAULT_PROFILE = "generic";
+const PROFILE_BY_EXTENSION: readonly [RegExp, string][] = [
+  [/\.(iso|cue)$/i, "cdrom"],
+  [/\.tap$/i, "LTO4"],
+];
+
+export function profileByExtension(image: string): string | undefined {
+  return PROFILE_BY_EXTENSION.find(([extension]) => extension.test(image))?.[1];
+}
 
 /** Adds --profile and --set. */
-export function withDriveOptions(command: Command, defaultProfile = DEFAULT_PROFILE): Command {
+export function withDriveOptions(
+  command: Command,
+  defaultProfile = `${DEFAULT_PROFILE}, or by the file's extension`,
+): Command {
   return command
     .option(
       "--profile <name>",

@@ -43,7 +43,7 @@ export function addServe(program: Command): void {
     .addOption(new Option("--card", "the file is a card image").conflicts("image"))
     .option("--image", "the file is a disk image, even if it looks like a card")
     .action(serve);
-  withDriveOptions(command, "generic, or by the file's extension");
+  withDriveOptions(command);
   withJsonOption(withRecordingOptions(withEngineOptions(command)));
 }
 

@@ -6,7 +6,7 @@ import type { DriveSpec } from "../card/drive-card.js";
 import { InputError } from "../errors.js";
 import { simulate, type SimulationOptions } from "../simulate.js";
 import { FileMedium } from "../storage/file-medium.js";
-import { DEFAULT_PROFILE, type DriveFlags } from "./options.js";
+import { DEFAULT_PROFILE, type DriveFlags, profileByExtension } from "./options.js";
 
 export interface MediaFlags extends DriveFlags {
   readonly card?: boolean;
@@ -16,10 +16,6 @@ export interface MediaFlags extends DriveFlags {
 
 /** A name that nobody gives a file by chance, as FDISK.EXE or README are. */
 const CARD_NAME = /^(?:HD|CD|TP|RE|MO|FD|ZP)([0-7])(?:([0-7])(?!\d))?.*\.(?:hda|img|iso|bin|cue|tap)$/i;
-const PROFILE_BY_EXTENSION: readonly [RegExp, string][] = [
-  [/\.(iso|cue)$/i, "cdrom"],
-  [/\.tap$/i, "LTO4"],
-];
 /** ID 7 is left to the first initiator. */
 const MAX_IMAGES = 7;
 /** The gateway leaves a handshake unanswered only to end a write that has too little data, and the sooner the better. */
@@ -39,7 +35,7 @@ export async function mediaToServe(paths: readonly string[], flags: MediaFlags):
   const settings = hasTimeout ? flags.set : { ...BRIEF_TIMEOUT, ...flags.set };
   const drives = paths.map((image, at): DriveSpec => {
     const [, id, lun] = (byName && places[at]) || ["", at, 0];
-    const own = PROFILE_BY_EXTENSION.find(([extension]) => extension.test(image))?.[1];
+    const own = profileByExtension(image);
     const profile = (paths.length > 1 ? (own ?? flags.profile) : (flags.profile ?? own)) ?? DEFAULT_PROFILE;
     return { id: Number(id), lun: Number(lun ?? 0), profile, image, readOnly: flags.readOnly, settings };
   });
@@ -53,7 +49,7 @@ async function isCard(path: string, describesDrives: boolean): Promise<boolean> 
     if (!describesDrives) return true;
     throw new InputError(`${path} is a folder, and so a card, which has the settings of its own ini file`);
   }
-  if (describesDrives || !stats || PROFILE_BY_EXTENSION.some(([extension]) => extension.test(path))) return false;
+  if (describesDrives || !stats || profileByExtension(path)) return false;
   const image = FileMedium.open(path, { readOnly: true });
   try {
     const trial = await simulate({ card: { image }, scratch: true });

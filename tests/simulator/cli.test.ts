@@ -210,3 +210,13 @@ it("every command has --help", () => {
   for (const name of ["demo", "run", "exec", "read", "write"])
     assert.match(succeeds(name, "--help"), new RegExp(`^Usage: busfree ${name}`));
 });
+
+it("takes a disc and a tape for what they are, unless a profile is named", () => {
+  const deviceType = (...args: string[]) => {
+    succeeds("exec", ...args, "12 00 00 00 01 00", "--out", "type", "--force");
+    return contentOf("type")[0];
+  };
+  const sheet = file("typed.cue", `FILE ${file("typed.ISO", DISK)} BINARY\nTRACK 01 MODE1/2048\nINDEX 01 00:00:00\n`);
+  assert.deepEqual([deviceType("typed.ISO"), deviceType(sheet), deviceType(file("typed.tap", ""))], [0x05, 0x05, 0x01]);
+  assert.equal(deviceType("typed.ISO", "--profile", "generic"), 0x00);
+});
