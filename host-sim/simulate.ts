@@ -30,7 +30,7 @@ export interface SimulationOptions extends RunOptions, Pick<EngineOptions, "sing
   readonly scratch?: boolean;
 }
 
-const COMPLAINT = /^(?:error|warning): (?:busfree\.ini line \d+: )?(.*)/;
+const COMPLAINT = /^(?:error|warning|note(?=: busfree\.ini line)): (?:busfree\.ini line \d+: )?(.*)/;
 
 /** Boots the firmware on a simulated bus. Close the simulation to let go of its files. */
 export async function simulate(options: SimulationOptions): Promise<Simulation> {

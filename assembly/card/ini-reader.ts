@@ -194,7 +194,9 @@ class IniReader {
 
   private complainOfKey(): void {
     if (placeInList(UNSUPPORTED_KEYS, line.name) != NOT_FOUND) {
-      return this.complain(this.naming().add(" is not supported; remove it"));
+      // Switched off, it asks for nothing that is missing.
+      const off = line.value.length == 0 || placeInList("0 no false off default", line.value) != NOT_FOUND;
+      return this.complain(this.naming(off ? log.note() : log.warning()).add(" is not supported; remove it"));
     }
     const nearest = nearestKey(line.name);
     const message = this.complaint().add('unknown setting "').addText(line.name).add('"; ');
@@ -215,12 +217,12 @@ class IniReader {
     this.complain(message.add(" bytes; shorten it"));
   }
 
-  private complaint(): Text {
-    return log.warning().addText(fileName).add(" line ").addNumber(lineReader.lineNumber).add(": ");
+  private complaint(start: Text = log.warning()): Text {
+    return start.addText(fileName).add(" line ").addNumber(lineReader.lineNumber).add(": ");
   }
 
-  private naming(): Text {
-    return this.complaint().add('"').addText(line.name).add('"');
+  private naming(start: Text = log.warning()): Text {
+    return this.complaint(start).add('"').addText(line.name).add('"');
   }
 
   private complain(message: Text): void {

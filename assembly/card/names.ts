@@ -12,7 +12,8 @@ const PREFIXES = "HD RE CD FD MO TP NE ZP";
 const FOREIGN_PREFIXES = "AM SN PR";
 
 const DOCUMENTS =
-  "cue txt rtf md nfo pdf doc ini mid midi aiff mp3 m4a ori rom_loaded rom_bkup tmp saved log docx odt html jpg png uf2";
+  "cue txt rtf md nfo pdf doc ini mid midi aiff mp3 m4a ori rom_loaded rom_bkup tmp saved log docx odt html jpg png uf2 " +
+  "htm csv xls xlsx jpeg gif db md5 sha1 sha256 sfv ccd sub m3u";
 const ARCHIVES = "tar tgz gz bz2 tbz2 xz zst z zip zipx rar lzh lha lzo lz4 arj dmg hqx cpt 7z s7z wav mar sit";
 const CONTAINERS = "vhd vhdx vmdk vdi qcow2 chd rom cow";
 

@@ -108,11 +108,14 @@ export class Slots {
     return false;
   }
 
-  /** A disc of several files, or a tape, may have a title. "HD1 backups" is somebody's folder, and no drive. */
+  /** A set of removable media may have a title. "HD1 backups" is somebody's folder, and no drive. */
   private isDriveFolder(): bool {
+    if (!isConventional(path)) return false;
     const type = typeInName(path);
-    const mayHaveTitle = type == MediumType.CdRom || type == MediumType.Tape;
-    if (!isConventional(path) || (!mayHaveTitle && titleStart(path) != nameStart(path))) return false;
+    if ((type == MediumType.Disk || type == MediumType.Network) && titleStart(path) != nameStart(path)) {
+      log.write(log.note().add("folder ").addText(path).add(" is skipped; to serve it, give it a name like HD1"));
+      return false;
+    }
     if (this.shelf.hasFolder(path)) return true;
     log.write(log.note().add("folder ").addText(path).add(" is empty, and skipped; put images in it"));
     return false;

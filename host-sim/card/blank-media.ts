@@ -1,7 +1,8 @@
-import { closeSync, fsyncSync, openSync, rmSync, statfsSync, writeSync } from "node:fs";
+import { closeSync, fsyncSync, openSync, rmSync, statfsSync, statSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { FailureError, InputError } from "../errors.js";
 import { errnoOf } from "../storage/errno.js";
+import { writeBlankInImage } from "./blank-in-image.js";
 import type { DriveReport } from "./boot-report.js";
 import { formatSize } from "./sizes.js";
 
@@ -36,9 +37,9 @@ const REASONS: Readonly<Record<string, string>> = {
   EACCES: "permission denied",
 };
 
-/** Makes the file in `folder`, a card that has `drives` already. A size is rounded down to whole blocks. */
+/** Makes the file on `card`, a folder or a card image that has `drives` already. A size is rounded down to whole blocks. */
 export function createBlank(
-  folder: string,
+  card: string,
   drives: readonly DriveReport[],
   medium: BlankMedium,
 ): { path: string; id: number; bytes: number } {
@@ -51,13 +52,9 @@ export function createBlank(
   // An underscore of the name would otherwise be read as the start of a block size.
   const middle = type === "tape" && !medium.blockSize ? (name?.includes("_") ? "_" : "") : `_${blockSize}`;
   const stem = `${BLANK_TYPES[type].prefix}${id.toString(16).toUpperCase()}${lun}${middle}${name ? ` ${name}` : ""}`;
-  const path = join(folder, `${stem}.${BLANK_TYPES[type].extension}`);
-
-  const { bavail, bsize } = statfsSync(folder);
-  if (bytes > bavail * bsize)
-    throw new FailureError(`cannot make ${path}: only ${formatSize(bavail * bsize)} are free`);
-  writeBlank(path, bytes);
-  return { path, id, bytes };
+  const file = `${stem}.${BLANK_TYPES[type].extension}`;
+  (statSync(card).isDirectory() ? writeBlankInFolder : writeBlankInImage)(card, file, bytes);
+  return { path: join(card, file), id, bytes };
 }
 
 function chooseId(drives: readonly DriveReport[], { id, lun = 0 }: BlankMedium): number {
@@ -76,7 +73,11 @@ function sizeOf({ type, bytes }: BlankMedium, blockSize: number): number {
   return size - (size % blockSize);
 }
 
-function writeBlank(path: string, bytes: number): void {
+function writeBlankInFolder(folder: string, name: string, bytes: number): void {
+  const path = join(folder, name);
+  const { bavail, bsize } = statfsSync(folder);
+  if (bytes > bavail * bsize)
+    throw new FailureError(`cannot make ${path}: only ${formatSize(bavail * bsize)} are free`);
   let descriptor;
   try {
     descriptor = openSync(path, "wx");

@@ -25,12 +25,16 @@ export interface BootReport {
   readonly ini: string | null;
   readonly drives: DriveReport[];
   readonly problems: Problem[];
+  /** What the firmware passes over, at no cost to any drive. */
+  readonly remarks: string[];
 }
 
 const DRIVE = /^ID (\d+)(?: LUN (\d))?: (\w+), ([^,]+), (\d+) bytes in blocks of (\d+), (.*)$/s;
 const SETTINGS = /^ID \d+(?: LUN \d)? has (.*)$/s;
 const SETTING = /(\w+)=(?:"(.*?)"(?= \w+=|$)|(\S*))/g;
 const PROBLEM = /^(error|warning|note): (.*)$/s;
+/** Files that are not named as drives, empty folders, and features of other firmware that are switched off. */
+const REMARK = /^note: (.*(?:give it a name like [^;]*|is empty, and skipped; [^;]*|is not supported; remove it))$/s;
 /** A remedy holds none of the user's text, and so it is what follows the last semicolon. */
 const WITH_REMEDY = [/^(.*): ((?:check|format) (?:the card|it) [^;:]*)$/s, /^(.*); ([^;]*)$/s];
 /** For the lines that have none, since text is dear on a board. */
@@ -46,18 +50,21 @@ const USUAL_REMEDY = "mend or replace the file";
 export function readBootLog(log: readonly string[]): BootReport {
   const drives: DriveReport[] = [];
   const problems: Problem[] = [];
+  const remarks: string[] = [];
   let ini = null;
   for (const line of log) {
     const drive = DRIVE.exec(line);
     const problem = PROBLEM.exec(line);
+    const remark = REMARK.exec(line);
     if (drive) drives.push(driveOf(drive));
-    if (problem) problems.push(problemOf(problem));
+    if (remark) remarks.push(remark[1]);
+    else if (problem) problems.push(problemOf(problem));
     for (const [, key, quoted, bare] of SETTINGS.exec(line)?.[1].matchAll(SETTING) ?? []) {
       drives[drives.length - 1].settings[key] = quoted ?? bare;
     }
     ini ??= /^settings from (.*)$/.exec(line)?.[1] ?? null;
   }
-  return { ini, drives, problems };
+  return { ini, drives, problems, remarks };
 }
 
 function driveOf([, id, lun = "0", type, profile, bytes, blockSize, image]: RegExpExecArray): DriveReport {

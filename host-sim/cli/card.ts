@@ -30,7 +30,7 @@ export function addCard(program: Command): void {
 
   withJsonOption(card.command("create"))
     .description("make a blank disk or tape under the right name; never overwrites")
-    .argument("[folder]", "the mounted card", ".")
+    .argument("[card]", "a folder, such as a mounted card, or a card image", ".")
     .addOption(new Option("--type <type>", "the medium").choices(Object.keys(BLANK_TYPES)).default("disk"))
     .option("--size <size>", "such as 40M or 2G; a tape has none, and floppy and zip have their own")
     .option("--id <n>", "the SCSI ID (default: the lowest that is free)", wholeNumber(0, 15))
@@ -51,24 +51,27 @@ async function check(path: string, flags: EngineFlags & { json?: boolean }): Pro
   if (report.problems.length) process.exitCode = 1;
 }
 
-async function create(folder: string, { size, json, ...medium }: CreateFlags): Promise<void> {
+async function create(card: string, { size, json, ...medium }: CreateFlags): Promise<void> {
   const bytes = size === undefined ? undefined : parseSize(size);
-  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
-    throw new InputError(`${folder} is no folder; give the place where the card is mounted`);
+  const found = statSync(card, { throwIfNoEntry: false });
+  // A device may be mounted, and a write behind the system's back would ruin it.
+  if (!found?.isDirectory() && !found?.isFile()) {
+    throw new InputError(`${card} is no folder or card image; give the place where the card is mounted`);
   }
-  const made = createBlank(folder, (await checkCard(folder)).drives, { ...medium, bytes });
-  const seen = (await checkCard(folder)).drives.some(({ id, lun }) => id === made.id && lun === (medium.lun ?? 0));
+  const made = createBlank(card, (await checkCard(card)).drives, { ...medium, bytes });
+  const seen = (await checkCard(card)).drives.some(({ id, lun }) => id === made.id && lun === (medium.lun ?? 0));
   if (json) printJson(made);
   else console.log(`made ${made.path}: ID ${made.id}, ${made.bytes ? formatSize(made.bytes) : "empty"}`);
   if (!seen) console.error("busfree: the card's settings keep it off the bus; see the key Dir, and busfree card check");
 }
 
-function printReport({ ini, drives, problems }: BootReport): void {
+function printReport({ ini, drives, problems, remarks }: BootReport): void {
   console.log(ini ? `Settings from ${ini}.` : "No ini file: all settings have their defaults.");
   const head = ["ID", "LUN", "Type", "Profile", "Size", "Block", "Image", "Settings"];
   const table = new Table({ head, style: { head: [], border: [] } });
   table.push(...drives.map(rowOf));
   if (drives.length) console.log(table.toString());
+  for (const remark of remarks) console.log(`remark: ${remark}`);
   for (const { severity, problem, remedy } of problems) console.log(`${severity}: ${problem}\n  remedy: ${remedy}`);
   console.log(`${count(drives.length, "drive")}, ${count(problems.length, "problem")}`);
 }

@@ -15,7 +15,12 @@ export function projectPath(path: string): string {
 
 /** The simulator's build of the firmware. */
 export function readFirmware(checked = false): Uint8Array<ArrayBuffer> {
-  const path = projectPath(checked ? "build/busfree-checked.wasm" : "build/busfree.wasm");
+  return checked ? readBuilt("build/busfree-checked.wasm", "checked") : readBuilt("build/busfree.wasm");
+}
+
+/** `part` is the one that builds it, if the default ones do not. */
+export function readBuilt(file: string, part?: string): Uint8Array<ArrayBuffer> {
+  const path = projectPath(file);
   if (existsSync(path)) return readFileSync(path);
-  throw new InputError(`${path} has not been built; run: npm run build${checked ? " -- checked" : ""}`);
+  throw new InputError(`${path} has not been built; run: npm run build${part ? ` -- ${part}` : ""}`);
 }

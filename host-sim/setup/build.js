@@ -6,18 +6,24 @@ import { buildViewer } from "../viewer/build.js";
 import { compileFirmware, install, root, run, step } from "./steps.js";
 
 const FIRMWARE_SOURCES = ["assembly", "asconfig.json"];
+/** What `card create` runs on a card image. */
+const BLANK_FILE = "build/blank-file.wasm";
 const COMMAND_LINE = "build/host/cli/main.js";
 
 /** @type {Record<string, () => void | Promise<void>>} */
 const PARTS = {
   firmware: () => step("build/busfree.wasm", FIRMWARE_SOURCES, () => compileFirmware("simulator")),
   checked: () => step("build/busfree-checked.wasm", FIRMWARE_SOURCES, () => compileFirmware("checked")),
-  host: () =>
-    step(COMMAND_LINE, ["host-sim", "tsconfig.json", "tsconfig.build.json"], () => {
+  host: async () => {
+    await step(BLANK_FILE, FIRMWARE_SOURCES, () =>
+      compileFirmware("checked", ["--outFile", BLANK_FILE], "assembly/card/blank-file.ts"),
+    );
+    await step(COMMAND_LINE, ["host-sim", "tsconfig.json", "tsconfig.build.json"], () => {
       rmSync(join(root, "build/host"), { recursive: true, force: true });
       run(process.execPath, ["node_modules/typescript/bin/tsc", "--project", "tsconfig.build.json"]);
       chmodSync(join(root, COMMAND_LINE), 0o755);
-    }),
+    });
+  },
   viewer: async () => {
     await PARTS.firmware();
     await step("build/viewer/page.html", ["host-sim", "build/busfree.wasm"], buildViewer);

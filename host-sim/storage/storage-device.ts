@@ -9,7 +9,7 @@ const Slot = { Empty: 0, Files: 1, RawCard: 2 } as const;
 /** The request's fields, as indexes of words. */
 const Field = { Operation: 0, Handle: 1, Address: 2, Length: 3, Low: 4, High: 5, Changes: 6, Result: 7 } as const;
 const OpenMode = { Read: 0, Update: 1, Create: 2 } as const;
-const Io = { Ok: 0, NoCard: 1, Failed: 2, ReadOnly: 3, Full: 4, NotFound: 5 } as const;
+export const Io = { Ok: 0, NoCard: 1, Failed: 2, ReadOnly: 3, Full: 4, NotFound: 5 } as const;
 const IO_OF_ERRNO: Readonly<Record<string, number>> = {
   ENOMEDIUM: Io.NoCard,
   EROFS: Io.ReadOnly,

@@ -13,11 +13,12 @@ export const images = (...names: string[]): Files => Object.fromEntries(names.ma
 export async function boot(files: Files | Card, options = {}) {
   const card = ("files" in files || "image" in files ? files : cardOf(files)) as Card;
   const sim = await simulate({ card, checked: true, ...options });
-  const { drives, problems, ini } = readBootLog(sim.log);
+  const { drives, problems, remarks, ini } = readBootLog(sim.log);
   return {
     sim,
     ini,
     drives,
+    remarks,
     problems: problems.map(({ problem, remedy }) => `${problem}; ${remedy}`),
     /** "ID:LUN image" for each drive. */
     places: drives.map(({ id, lun, image }) => `${id}:${lun} ${image}`),

@@ -6,7 +6,7 @@ import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import { checkCard } from "../../host-sim/card/check.js";
 import { projectPath } from "../../host-sim/engines/built-files.js";
-import { scratchPath, sparseFile, TestCard } from "../support/cards.js";
+import { FORMATS, scratchPath, sparseFile, TestCard } from "../support/cards.js";
 import { needs } from "../support/packages.js";
 import { assertProblems } from "./boot.js";
 
@@ -160,4 +160,71 @@ test("card create never overwrites, and leaves nothing behind when it refuses", 
       ["HD20_512.hda", 0],
     ],
   );
+});
+
+test("card check passes a sound card with all that gathers on real ones", () => {
+  const litter = [
+    ["._HD1.hda", ".DS_Store", "zululog.txt", "log.txt", "zuluscsi_timings.ini", "firmware.zip", "spare.img"],
+    ["HD1.hda.md5", "HD1.hda.sha256", "Release notes.htm", "Recipes.csv"],
+  ].flat();
+  const folder = folderOf({
+    ...Object.fromEntries(litter.map((name) => [name, "x"])),
+    "HD1.hda": diskWith(),
+    "zuluscsi.ini": "[SCSI]\n#System=Mac\nEnableToolbox=0\nSpeedGrade=Default\n[SCSI0]\n",
+  });
+  for (const name of ["System Volume Information", "CD3", "CD4"]) mkdirSync(join(folder, name));
+  writeFileSync(join(folder, "CD3/disc.iso"), diskWith());
+  for (const name of ["a.jpeg", "disc.sub", "disc.ccd", "Thumbs.db"]) writeFileSync(join(folder, "CD3", name), "x");
+  const { status, stdout } = busfreeCard("check", folder, "--json");
+  const { drives, problems, remarks } = JSON.parse(stdout);
+  assert.deepEqual(problems, []);
+  assert.equal(status, 0);
+  assert.deepEqual(
+    drives.map(({ image }: Record<string, string>) => image),
+    ["HD1.hda", "CD3/disc.iso"],
+  );
+  assertProblems(remarks, /"EnableToolbox" is not/, /"SpeedGrade" is not/, /CD4 is empty/, /^firmware\.zip/, /^spare/);
+
+  writeFileSync(join(folder, "zuluscsi.ini"), "EnableToolbox=1");
+  assert.equal(busfreeCard("check", folder).status, 1);
+});
+
+for (const format of FORMATS) {
+  test(`card create makes media of zeros inside a card image with ${format}`, needs("filesystems"), async () => {
+    const mine = diskWith([0, "mine"]);
+    const card = TestCard.make(format).add("HD0.img", mine).add("HD30_512.hda", "");
+    // What deleted files leave behind.
+    const used = readFileSync(card.path).fill(0xa5, 8 * 2 ** 20);
+    writeFileSync(card.path, used);
+
+    for (const [options, message] of [
+      ["--size 64M", /too little room/],
+      ["--size 1M --id 0", /taken by HD0\.img/],
+      ["--size 1M --id 3", /exists already/],
+    ] as const) {
+      const { status, stderr } = busfreeCard("create", card.path, ...options.split(" "));
+      assert.notEqual(status, 0);
+      assert.match(stderr, message);
+    }
+    assert.ok(readFileSync(card.path).equals(used));
+
+    for (const options of ["--size 20M --block-size 520 --name Büro", "--id 5 --type tape"]) {
+      assert.equal(busfreeCard("create", card.path, ...options.split(" ")).status, 0, options);
+    }
+    assert.deepEqual(card.fsck(), []);
+    assert.ok(card.read("HD10_520 Büro.hda")?.equals(Buffer.alloc(40_329 * 520)));
+    assert.deepEqual(card.read("HD0.img"), mine);
+    assert.deepEqual(
+      (await checkCard(card.path)).drives.map(({ image }) => image),
+      ["HD0.img", "HD10_520 Büro.hda", "TP50.tap"],
+    );
+  });
+}
+
+test("card create leaves a file that is no card as it is", () => {
+  const path = sparseFile(2 ** 20);
+  const { status, stderr } = busfreeCard("create", path, "--size", "1K");
+  assert.equal(status, 2);
+  assert.match(stderr, /has no FAT16/);
+  assert.ok(readFileSync(path).equals(Buffer.alloc(2 ** 20)));
 });

@@ -68,9 +68,9 @@ test("the first file found for an ID wins, and the other is named", async () => 
 });
 
 test("an empty folder takes no ID", async () => {
-  const { places, problems } = await boot({ files: new MappedTree().addFolder("CD1").add("HD1.img", blank()) });
+  const { places, remarks } = await boot({ files: new MappedTree().addFolder("CD1").add("HD1.img", blank()) });
   assert.deepEqual(places, ["1:0 HD1.img"]);
-  assertProblems(problems, /folder CD1 is empty/);
+  assertProblems(remarks, /folder CD1 is empty/);
 });
 
 test("the block size follows the first underscore, and beats the ini file", async () => {
@@ -106,11 +106,18 @@ test("documents and hidden files are skipped in silence", async () => {
   assert.deepEqual([places, problems], [["0:0 HD0.img"], []]);
 });
 
+test("a folder of removable media may have a title, and a disk's that has one is named in the log", async () => {
+  const { places, problems, remarks } = await boot(images("HD1 backups/a.img", "MO4 old/a.img", "ZP5 songs/a.img"));
+  assert.deepEqual([places, problems], [["4:0 MO4 old/a.img", "5:0 ZP5 songs/a.img"], []]);
+  assertProblems(remarks, /^folder HD1 backups is skipped/);
+});
+
 test("archives, containers and other devices are refused by name", async () => {
   const archives = "tar tgz gz bz2 tbz2 xz zst z zip zipx rar lzh lha lzo lz4 arj dmg hqx cpt 7z s7z wav mar";
   const names = [...`${archives} vhd rom cow`.split(" ").map((extension) => `HD1.${extension}`), "NE4.hda", "PR5.img"];
-  names.push("System 7.dmg", "disk.img", "Create 1024M HD40.txt");
-  const { places, problems } = await boot(images(...names, "HD1.img"));
+  names.push("Create 1024M HD40.txt");
+  const { places, problems, remarks } = await boot(images(...names, "System 7.dmg", "disk.img", "HD1.img"));
+  assertProblems(remarks, /^System 7\.dmg .* unpack it/, /^disk\.img is skipped/);
   assert.deepEqual(places, ["1:0 HD1.img"]);
   assertProblems(problems, ...names.map((name) => new RegExp(`^${name} `)));
 });
