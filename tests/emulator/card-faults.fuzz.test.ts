@@ -64,7 +64,8 @@ async function transfer(name: string, direction: Direction, troubles: Trouble[],
   if (direction === "write" && verdict === "good") assertBytes(contentOf(medium), FRESH);
 
   if (!board.circuit.socket.card) sim.changeCard(card);
-  sim.wait(SECOND);
+  // A card that is still busy gets one more second before it is reset.
+  sim.wait(2 * SECOND);
   awaitReady(host);
   const kept = Buffer.from(contentOf(medium));
   rig.assertOldOrNew(kept, OLD, direction === "write" ? FRESH : OLD);
@@ -106,6 +107,12 @@ describe("card faults on the emulated boards", needs("board"), () => {
     sim.wait(SECOND);
     assert.equal(rig.testUnitReady(host), MEDIUM_CHANGED);
     assertBytes(contentOf(second.medium), OLD);
+  });
+
+  it("a card that never powers up is given up at boot, without a restart", { skip: !process.env.SOAK }, async () => {
+    const { sim } = await rig.bootBoard({ card: rig.diskCard(OLD).card, sd: { timing: { startUp: EVER } } });
+    sim.wait(7 * SECOND);
+    assert.match(sim.log.join("\n"), /there is no card/);
   });
 
   it("random mixes of faults", async () => {

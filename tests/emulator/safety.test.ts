@@ -13,7 +13,7 @@ import {
   type Simulation,
 } from "../../host-sim/index.js";
 import { MappedTree } from "../../host-sim/storage/mapped-tree.js";
-import { BLOCK, BOARDS, bootBoard, diskCard, read, testUnitReady, verdictOf } from "../support/board.js";
+import { BLOCK, BOARDS, bootBoard, diskCard, read, testUnitReady, verdictOf, write } from "../support/board.js";
 import { assertBytes, noise } from "../support/bytes.js";
 import { needs } from "../support/packages.js";
 
@@ -182,3 +182,32 @@ for (const name of BOARDS) {
     });
   });
 }
+
+describe("a restart in the middle of a write", needs("board"), () => {
+  for (const state of ["rcv", "prg"]) {
+    it(`after a trap with the card in state ${state}, lets it program what it has taken`, async () => {
+      const { card, medium } = diskCard(CONTENT);
+      const sd = { timing: { programming: 240 * MILLISECOND } };
+      const { sim, host, board } = await bootBoard({
+        board: "bluescsi-v2",
+        card,
+        sd,
+        survivesCrashes: true,
+        monitor: false,
+      });
+      sim.wait(3 * SECOND);
+      const [fresh, found] = [noise(CONTENT.length, 1), new Uint8Array(BLOCK)];
+      const inserted = board.circuit.socket.card!;
+      board.circuit.onPins = (time) => {
+        if (inserted.state !== state || time >= inserted.busyUntil) return;
+        board.circuit.onPins = undefined;
+        plant(board, 0xdeff);
+      };
+      assert.equal(verdictOf(write(host, 0, fresh)), "bus-free");
+      sim.wait(3 * SECOND);
+      medium.read(0, found);
+      assertBytes(found, fresh.subarray(0, BLOCK));
+      assertBytes(read(host, 0, BLOCK).data, found);
+    });
+  }
+});

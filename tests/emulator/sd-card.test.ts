@@ -148,6 +148,13 @@ const BREACHES: [RegExp, () => unknown][] = [
   ],
   [/CMD17 is illegal in state stby/, () => new Host().identify().command(17)],
   [/CMD12 is illegal in state tran/, () => new Host().select().command(12)],
+  [
+    /CMD0 cuts programming short/,
+    () =>
+      writing()
+        .do((host) => host.command(12))
+        .command(0),
+  ],
   [/CMD8 does not offer/, () => new Host().reset().command(8, 0x2aa)],
   [/ACMD41 does not offer/, () => new Host().reset().application(41, 0x8000)],
   [/width that does not exist/, () => new Host().select().application(6, 1)],

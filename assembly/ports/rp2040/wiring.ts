@@ -15,7 +15,6 @@ export const enum Pin {
   SdClock = 10,
   SdCommand = 11,
   SdData0 = 12,
-  SdData3 = 15,
   ZuluLed = 16,
   BlueSda = 16,
   BlueScl = 17,

@@ -96,6 +96,10 @@ export class Circuit {
       fed |= buffers.requestPin | Pin.Input | Pin.Attention;
       low |= (lines & REQ ? buffers.requestPin : 0) | (lines & IO ? Pin.Input : 0) | (lines & MSG ? Pin.Attention : 0);
     }
+    // Where nothing else holds the ACK pin, the buffer's bus hold keeps its last level against the chip's pulls.
+    const held = Pin.Acknowledge & ~(buffered | pulledDown);
+    fed |= held;
+    low |= held & ~pins.levels;
     const both = buffered & pins.enabled;
     if (both) throw new Violation(`GPIO ${lowestBit(both)} is driven from both sides: by the chip and by a bus buffer`);
     fed |= buffered;

@@ -25,6 +25,7 @@ export const enum Register {
   WatchdogLoad = 0x40058004,
   WatchdogScratch0 = 0x4005800c,
   WatchdogScratch1 = 0x40058010,
+  WatchdogScratch2 = 0x40058014,
   WatchdogTick = 0x4005802c,
   Vreg = 0x40064000,
   SysTickCsr = 0xe000e010,

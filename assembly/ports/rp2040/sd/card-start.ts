@@ -1,6 +1,7 @@
 // Card identification, as in section 4.2 of the SD Physical Layer Specification, in steps of under 2 ms.
 import { now, since } from "../chip/time";
-import { Clock, Command, CRC_WORDS, link } from "./link";
+import { feedWatchdog } from "../chip/watchdog";
+import { BUSY_TIMEOUT_US, Clock, Command, CRC_WORDS, link } from "./link";
 
 export const enum Progress {
   /** Nothing has answered yet. */
@@ -12,6 +13,7 @@ export const enum Progress {
 }
 
 const enum Stage {
+  Stop,
   Reset,
   CheckVoltage,
   AwaitPowerUp,
@@ -66,17 +68,19 @@ export class CardStart {
   highSpeed: bool = false;
   writeProtected: bool = false;
 
-  private stage: Stage = Stage.Reset;
+  private stage: Stage = Stage.Stop;
   private version2: bool = false;
   private heard: bool = false;
-  private powerUpStart: u32 = 0;
+  private waitStart: u32 = 0;
 
   /** After Ready, Absent or Failed, the next step begins again. */
   step(): Progress {
+    // At boot nothing runs between the steps, and a bad card can take seconds to be given up.
+    feedWatchdog();
     const last = this.stage == Stage.Select;
     const going = this.runStage();
     if (going && !last) return this.heard ? Progress.Starting : Progress.Probing;
-    this.stage = Stage.Reset;
+    this.stage = Stage.Stop;
     return going ? Progress.Ready : this.heard ? Progress.Failed : Progress.Absent;
   }
 
@@ -86,6 +90,8 @@ export class CardStart {
 
   private runStage(): bool {
     switch (this.stage) {
+      case Stage.Stop:
+        return this.stop();
       case Stage.Reset:
         return this.reset();
       case Stage.CheckVoltage:
@@ -99,12 +105,28 @@ export class CardStart {
     }
   }
 
-  private reset(): bool {
+  /**
+   * A restart of ours can leave a card in mid-write, with blocks still in its buffer, or in mid-read, where a low DAT3
+   * might turn the reset into a switch to SPI mode. Any other card ignores this command.
+   */
+  private stop(): bool {
     this.address = 0;
     this.heard = false;
     link.setClock(Clock.Identification, false);
-    // A restart of ours can leave a card in mid-read. With DAT3 low, it might take the reset as a switch to SPI mode.
-    if (link.wake()) link.ask(Command.StopTransmission, 0);
+    link.wake();
+    link.ask(Command.StopTransmission, 0);
+    this.waitStart = now();
+    this.stage = Stage.Reset;
+    return this.reset();
+  }
+
+  /** Resetting a card while it programs may destroy its data. */
+  private reset(): bool {
+    if (link.cardBusy && since(this.waitStart) < BUSY_TIMEOUT_US) {
+      this.heard = true;
+      link.wake();
+      return true;
+    }
     link.send(Command.GoIdleState, 0);
     this.stage = Stage.CheckVoltage;
     return true;
@@ -114,7 +136,7 @@ export class CardStart {
   private checkVoltage(): bool {
     const intact = link.ask(Command.SendIfCond, INTERFACE_CONDITION);
     this.version2 = this.heard = link.answered;
-    this.powerUpStart = now();
+    this.waitStart = now();
     this.stage = Stage.AwaitPowerUp;
     return !link.answered || (intact && (link.response[0] & 0xfff) == INTERFACE_CONDITION);
   }
@@ -124,7 +146,7 @@ export class CardStart {
     this.heard = true;
     const offer = Ocr.Around3V3 | (this.version2 ? Ocr.HighCapacity | Ocr.MaximumPerformance : 0);
     if (!link.askForOcr(Command.SdSendOpCond, offer)) return false;
-    if (!(link.response[0] & Ocr.PoweredUp)) return since(this.powerUpStart) < POWER_UP_TIMEOUT_US;
+    if (!(link.response[0] & Ocr.PoweredUp)) return since(this.waitStart) < POWER_UP_TIMEOUT_US;
     this.highCapacity = (link.response[0] & Ocr.HighCapacity) != 0;
     this.stage = Stage.Identify;
     return true;

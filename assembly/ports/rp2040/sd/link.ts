@@ -46,7 +46,7 @@ const INPUT_PINS: u32 = 0b11111 << Pin.SdCommand;
 
 /** Twice what the specification allows a card. */
 const READ_TIMEOUT_US: u32 = 200_000;
-const BUSY_TIMEOUT_US: u32 = 1_000_000;
+export const BUSY_TIMEOUT_US: u32 = 1_000_000;
 /** A card that is busy for longer gets the slow clock meanwhile. */
 const BRIEF_BUSY_US: u32 = 2_000;
 /** A command, the 64 clocks that a card may take, and the longest response. */
@@ -93,15 +93,19 @@ class Link {
     bypassSynchronisers(CARD_PIO, highSpeedMode && clock != Clock.High ? 0 : INPUT_PINS);
   }
 
-  /** The clocks that a card needs after power-up. True if it sends data on DAT3 meanwhile. */
-  wake(): bool {
+  /** A card holds DAT0 low while it programs, and needs the clock to let go. */
+  @inline
+  get cardBusy(): bool {
+    return !isHigh(Pin.SdData0);
+  }
+
+  /** The clocks that a card needs after power-up. */
+  wake(): void {
     const start = now();
     const duration = this.microsecondsOf(POWER_UP_CLOCKS);
-    let sending = false;
     this.runClock();
-    while (since(start) <= duration) if (!isHigh(Pin.SdData3)) sending = true;
+    while (since(start) <= duration);
     cardCommand.stop();
-    return sending;
   }
 
   /** Sends a command, and stops the clock at its end bit. */
@@ -185,17 +189,16 @@ class Link {
     cardChannel.abort();
   }
 
-  /** A card holds DAT0 low while it programs, and needs the clock to let go. */
   awaitNotBusy(): bool {
     const start = now();
     feedWatchdog();
     this.runClock();
-    while (!isHigh(Pin.SdData0) && since(start) <= BRIEF_BUSY_US);
-    if (!isHigh(Pin.SdData0)) cardCommand.divideClock(Clock.Identification);
-    while (!isHigh(Pin.SdData0) && since(start) <= BUSY_TIMEOUT_US);
+    while (this.cardBusy && since(start) <= BRIEF_BUSY_US);
+    if (this.cardBusy) cardCommand.divideClock(Clock.Identification);
+    while (this.cardBusy && since(start) <= BUSY_TIMEOUT_US);
     cardCommand.stop();
     cardCommand.divideClock(this.clock);
-    return isHigh(Pin.SdData0);
+    return !this.cardBusy;
   }
 
   /** Listens for a response that is not coming. */

@@ -74,7 +74,7 @@ export class SdCard {
   private refusing = false;
 
   private readonly commands: Readonly<Record<number, Command>> = {
-    0: [STATES, () => this.goIdle()],
+    0: [STATES, () => this.reset()],
     2: [["ready"], () => this.enter("ident", Uint8Array.of(0x3f, ...this.cid))],
     3: [["ident", "stby"], () => this.publishAddress()],
     6: [["tran"], (argument) => this.switchFunction(argument)],
@@ -134,7 +134,9 @@ export class SdCard {
       return void (this.errors |= Status.IllegalCommand);
     }
     if (!command?.[0].includes(state)) {
-      this.require(this.faults.troubled, `${application ? "ACMD" : "CMD"}${index} is illegal in state ${state}`);
+      // A host that is about to reset the card cannot know whether a transfer is open.
+      const excused = this.faults.troubled || (index === 12 && state === "idle");
+      this.require(excused, `${application ? "ACMD" : "CMD"}${index} is illegal in state ${state}`);
       return void (this.errors |= Status.IllegalCommand);
     }
     const ready = this.time >= this.busyUntil ? Status.ReadyForData : 0;
@@ -193,6 +195,13 @@ export class SdCard {
 
   private ifAddressed<Response>(argument: number, response: Response): Response | undefined {
     return argument >>> 16 === this.address ? response : undefined;
+  }
+
+  /** Only a card that will never finish may be reset while it is busy. */
+  private reset(): void {
+    const programming = this.time < this.busyUntil && this.busyUntil < Infinity;
+    this.require(!programming, "CMD0 cuts programming short, which may destroy data");
+    this.goIdle();
   }
 
   private goIdle(): void {

@@ -11,6 +11,7 @@ const GAP_CLOCKS = 8;
 /** N_ID, which is fixed. */
 const IDENTIFICATION_CLOCKS = 5;
 const GO_IDLE_STATE = Buffer.from("400000000095", "hex");
+const STOP_TRANSMISSION = Buffer.from("4c0000000061", "hex");
 const DAT3 = 8;
 
 /** The card's end of CMD. */
@@ -58,7 +59,8 @@ export class CommandLine {
     const bytes = toBytes(this.command, 1);
     const reset = GO_IDLE_STATE.equals(bytes);
     this.awake ||= reset && this.powerUpClocks >= POWER_UP_CLOCKS;
-    if (!this.awake) return this.breach(!this.hotPlugged, "the first command is not CMD0");
+    const excused = this.hotPlugged || STOP_TRANSMISSION.equals(bytes);
+    if (!this.awake) return this.breach(!excused, "the first command is not CMD0");
     const intact = bytes[0] >> 6 === 1 && sealed(bytes.subarray(0, 5))[5] === bytes[5];
     this.breach(reset && this.card.state === "idle" && !(data & DAT3), "DAT3 is low at CMD0, which asks for SPI mode");
     this.card.advanceTo(time);
