@@ -38,6 +38,8 @@ export function poll(): void {
     startSession().announceChange();
     becomeReady();
   }
+  const buttons = session!.buttons;
+  if (buttons) buttons.poll();
   if (!pollBus(session!.targets, cardStarting ? 0 : IDLE_MICROSECONDS)) return keepHouse(session!);
   quietSince = 0;
   shown = Indicator.Activity;

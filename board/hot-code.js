@@ -4,6 +4,7 @@
 const HOT = [
   /^assembly\/index\/(poll|keepHouse|showState)/,
   /^assembly\/(ports|bus)\//,
+  /^assembly\/card\/eject-buttons\/EjectButtons#poll/,
   /^assembly\/target\/(command|device|dispatch|queue|sense-manager|settings|stream|target|task|task-manager)\//,
   /^assembly\/target\/(.*\/succeed$|drive\/Drive#(notice|conflicts|readiness)|reservations\/)/,
   /^assembly\/devices\/disk\/(block-drive|disk|extent)\//,

@@ -18,6 +18,8 @@ export interface Rig {
   release?(): void;
 }
 
+const PRESS_NANOSECONDS = 100e6;
+
 /** All that a power cycle makes anew. */
 interface Powered {
   readonly engine: Engine;
@@ -123,6 +125,15 @@ export class Simulation {
   changeCard(card: Card | undefined): void {
     if (!this.engine.changeCard) throw new InputError("this engine cannot change its card");
     this.engine.changeCard(card);
+  }
+
+  /** Presses eject button 1 or 2, lets it go, and waits as long again. */
+  press(button: number): void {
+    if (button !== 1 && button !== 2) throw new InputError(`there is no button ${button}; the buttons are 1 and 2`);
+    for (const buttons of [1 << (button - 1), 0]) {
+      this.engine.holdButtons(buttons);
+      this.wait(PRESS_NANOSECONDS);
+    }
   }
 
   /** Turns everything off and on. The card keeps what it holds; host adapters have to be asked for again. */

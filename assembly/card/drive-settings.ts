@@ -55,7 +55,7 @@ export function settle(ini: Ini, slot: Slot, type: MediumType, profile: Profile,
   applyKeys(settings, ini, slot, false);
   if (settings.on(Setting.NameFromImage)) nameFromImage(settings, image);
   applyKeys(settings, ini, slot, true);
-  applyBlockSize(settings, slot, profile);
+  applyBlockSize(settings, slot, type == MediumType.CdRom ? settings.get(Setting.CDBlockSize) : profile.blockSize);
   settings.set(Setting.Type, type);
   return settings;
 }
@@ -101,9 +101,9 @@ function applyKeys(settings: Settings, ini: Ini, slot: Slot, labels: bool): void
   }
 }
 
-function applyBlockSize(settings: Settings, slot: Slot, profile: Profile): void {
+function applyBlockSize(settings: Settings, slot: Slot, usual: u32): void {
   const named = slot.blockSize;
-  if (!settings.on(Setting.BlockSize)) settings.set(Setting.BlockSize, profile.blockSize);
+  if (!settings.on(Setting.BlockSize)) settings.set(Setting.BlockSize, usual);
   if (named >= MIN_BLOCK_BYTES && named <= (MAX_BLOCK_BYTES as u32)) return settings.set(Setting.BlockSize, named);
   if (!named) return;
   const line = log.note().addText(slot.source).add(": ").addNumber(named).add(" is no block size from ");

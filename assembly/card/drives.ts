@@ -1,4 +1,5 @@
 // From a mounted card to the drives on the bus.
+import { port } from "../ports";
 import { FULL_BUS } from "../support/build";
 import { heapBytesLeft } from "../support/heap";
 import { BUS_IDS, DRIVE_HEAP_BYTES, LUNS, MAX_PATH_BYTES, NARROW_IDS } from "../support/limits";
@@ -39,6 +40,10 @@ function addDrive(ini: Ini, slot: Slot, targets: Targets): void {
   if (!device) return;
   if (slot.lun != 0 && !targets.inSlot(slot.id)) {
     log.write(log.note().addText(image).add(" is at an ID with no LUN 0, so few hosts will find it; make it LUN 0"));
+  }
+  const button = device.settings.get(Setting.EjectButton);
+  if (button > port.buttonCount && device.settings.get(Setting.Type) != MediumType.Disk) {
+    log.write(log.warning().add("this board has no button ").addNumber(button).add("; remove EjectButton"));
   }
   targets.add(slot.id, slot.lun, device);
   reportDrive(ini, slot, device, targets.inSlot(slot.id)!.id, image);

@@ -1,6 +1,6 @@
 // Every key that an ini file, `--set` or a bus script can have. docs/settings.md is tested against this table.
 import { FULL_BUS } from "../support/build";
-import { BUS_IDS, MAX_BLOCK_BYTES } from "../support/limits";
+import { BUS_IDS, BUTTONS, MAX_BLOCK_BYTES } from "../support/limits";
 import { Text } from "../support/text";
 import { AUTO_SELECTION_DELAY, Quirk, Setting } from "../target/settings";
 import { NOT_A_NUMBER, numberIn } from "./words";
@@ -10,7 +10,7 @@ export const TYPE_NAMES = "disk removable cdrom floppy mo tape network zip";
 
 /** Keys of other firmware that are known, and do nothing here. */
 export const UNSUPPORTED_KEYS =
-  "EjectButton EjectOnStop PhyMode EnableToolbox ToolBoxSharedDir EnableUSBMassStorage SpeedGrade InitiatorMode InitiatorID " +
+  "EjectOnStop PhyMode EnableToolbox ToolBoxSharedDir EnableUSBMassStorage SpeedGrade InitiatorMode InitiatorID " +
   "WiFiSSID WiFiPassword WiFiMACAddress DisableROMDrive ROMDriveSCSIID EnableCDAudio CDAVolume DebugLogMask";
 
 export const enum Kind {
@@ -104,6 +104,8 @@ export const TYPE = listed("Type", Setting.Type, Kind.Choice, TYPE_NAMES, 7);
 export const QUIRKS = number("Quirks", Setting.Quirks, 255);
 export const BLOCK_SIZE = number("BlockSize", Setting.BlockSize, MAX_BLOCK_BYTES);
 BLOCK_SIZE.min = MIN_BLOCK_BYTES as u16;
+// The boot ROMs of Sun, SGI and DEC machines read CDs in blocks of 512 bytes.
+export const CD_BLOCK_SIZE = listed("CDBlockSize", Setting.CDBlockSize, Kind.Step, "512 1024 2048", 2048, 2048);
 
 /** Applied in this order, so that a quirk's own key beats Quirks. */
 export const KEYS: StaticArray<Key> = [
@@ -114,6 +116,7 @@ export const KEYS: StaticArray<Key> = [
   IMAGE_FOLDER,
   SEARCH_FOLDER,
   BLOCK_SIZE,
+  CD_BLOCK_SIZE,
 
   ID,
   flag("WriteProtect", Setting.WriteProtect),
@@ -169,6 +172,7 @@ export const KEYS: StaticArray<Key> = [
   number("HeadsPerCylinder", Setting.HeadsPerCylinder, 255),
   number("PrefetchBytes", Setting.PrefetchBytes, 65_536, 8192),
 
+  number("EjectButton", Setting.EjectButton, BUTTONS),
   flag("ReinsertCDOnInquiry", Setting.ReinsertCDOnInquiry, 1),
   flag("ReinsertAfterEject", Setting.ReinsertAfterEject, 1),
   flag("ReinsertImmediately", Setting.ReinsertImmediately),

@@ -5,7 +5,7 @@ import { Device } from "../target/device";
 import { MediumType, Setting } from "../target/settings";
 import { labelOf } from "./drive-settings";
 import { Ini } from "./ini";
-import { BLOCK_SIZE, ID, Key, KEYS, Kind, SYSTEM, TYPE, TYPE_NAMES } from "./keys";
+import { BLOCK_SIZE, CD_BLOCK_SIZE, ID, Key, KEYS, Kind, SYSTEM, TYPE, TYPE_NAMES } from "./keys";
 import { SYSTEMS } from "./presets";
 import { addUnit, Slot } from "./slots";
 import { addWord } from "./words";
@@ -33,7 +33,8 @@ function addIfChanged(line: Text, key: Key, device: Device): void {
     if (label.length) line.add(" ").add(key.name).add('="').addText(label).add('"');
     return;
   }
-  const shownElsewhere = key.kind == Kind.QuirkBit || key == ID || key == TYPE || key == BLOCK_SIZE;
+  const shownElsewhere =
+    key.kind == Kind.QuirkBit || key == ID || key == TYPE || key == BLOCK_SIZE || key == CD_BLOCK_SIZE;
   const type = device.settings.get(Setting.Type);
   const forTapes = key.setting >= (Setting.TapeLengthMB as u8) && key.setting <= (Setting.TapeBufferedMode as u8);
   if (key.setting == Setting.Count || shownElsewhere || (forTapes && type != MediumType.Tape)) return;

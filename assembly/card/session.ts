@@ -3,12 +3,12 @@ import { port } from "../ports";
 import { Indicator } from "../ports/port";
 import { mount } from "../storage/mount";
 import { Volume } from "../storage/volume";
-import { LUNS } from "../support/limits";
 import { Sense } from "../target/sense";
 import { NO_INITIATOR } from "../target/sense-manager";
 import { Setting } from "../target/settings";
 import { Targets } from "../target/target";
 import { addDrives } from "./drives";
+import { EjectButtons } from "./eject-buttons";
 import { logFile } from "./log-file";
 import { Shelf } from "./paths";
 
@@ -16,6 +16,8 @@ import { Shelf } from "./paths";
 export class Session {
   readonly targets: Targets = new Targets();
   readonly generation: u32;
+  /** Null if no drive has one. */
+  buttons: EjectButtons | null = null;
   private volume: Volume | null;
 
   constructor() {
@@ -29,6 +31,7 @@ export class Session {
     }
     logFile.booting = false;
     logFile.verbose = this.highest(Setting.Debug) != 0;
+    if (this.highest(Setting.EjectButton)) this.buttons = new EjectButtons(this.targets);
     this.targets.reset(Sense.PowerOn);
   }
 
@@ -42,8 +45,8 @@ export class Session {
   /** The largest value that any drive has. */
   highest(setting: Setting): u32 {
     let value: u32 = 0;
-    for (let i = 0; i < this.targets.count * LUNS; i++) {
-      const device = this.targets.at(i / LUNS).unit(i % LUNS);
+    for (let i = 0; i < this.targets.places; i++) {
+      const device = this.targets.unitAt(i);
       if (device) value = max(value, device.settings.get(setting));
     }
     return value;
@@ -51,8 +54,8 @@ export class Session {
 
   /** A host that went on with what it knew of the last card would ruin this one, so no setting turns this off. */
   announceChange(): void {
-    for (let i = 0; i < this.targets.count * LUNS; i++) {
-      const device = this.targets.at(i / LUNS).unit(i % LUNS);
+    for (let i = 0; i < this.targets.places; i++) {
+      const device = this.targets.unitAt(i);
       if (!device) continue;
       device.sense.clear();
       device.sense.announce(Sense.MediumMayHaveChanged, NO_INITIATOR);

@@ -73,6 +73,7 @@ export abstract class Port {
   firstChunkBytes: i32 = i32.MAX_VALUE;
   /** How long a host may leave a handshake unanswered. 0 waits for RST. */
   hostTimeoutMs: u32 = 0;
+  buttonCount: u32 = 0;
   /** The byte that `receiveByte` took, or the count that `finishTransfer` moved. */
   result: u32 = 0;
 
@@ -80,6 +81,8 @@ export abstract class Port {
   abstract start(): bool;
   abstract card(): BlockDevice;
   abstract show(indicator: Indicator): void;
+  /** A bit for each button that is down. */
+  abstract buttons(): u32;
   /** A log line, for a console if there is one. */
   abstract print(line: Text): void;
 

@@ -34,6 +34,11 @@ export abstract class File {
   /** The number of pieces that the file lies in. */
   abstract fragments(): u32;
 
+  /** As `sync`, for a file that may be closed or read-only. */
+  flush(): Io {
+    return this.writable ? this.sync() : Io.Ok;
+  }
+
   protected checkRead(offset: u64, length: i32): Io {
     return this.isOpen && offset <= this.size && (length as u64) <= this.size - offset ? Io.Ok : Io.Failed;
   }

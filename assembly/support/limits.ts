@@ -9,6 +9,7 @@ export const INITIATORS: i32 = BUS_IDS + 1;
 export const LUNS: i32 = 8;
 /** Logical units on all IDs together. */
 export const MAX_DEVICES: i32 = FULL_BUS ? 32 : 8;
+export const BUTTONS: u32 = 2;
 
 /** Tagged tasks that one logical unit holds. */
 export const QUEUE_DEPTH: i32 = 64;

@@ -74,6 +74,8 @@ export abstract class Device {
   notice(_task: Task): void {}
   /** A command has ended, well or not. */
   account(_task: Task): void {}
+  /** Its eject button has been pressed, and it has no task. */
+  pressEject(): void {}
 
   /** `cause` is PowerOn, BusReset or BusDeviceReset. */
   reset(cause: Sense): void {

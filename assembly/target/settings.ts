@@ -46,6 +46,9 @@ export const enum Setting {
   SectorsPerTrack,
   HeadsPerCylinder,
   PrefetchBytes,
+  CDBlockSize,
+  /** The number of a button, from 1; 0 is none. */
+  EjectButton,
   ReinsertCDOnInquiry,
   ReinsertAfterEject,
   ReinsertImmediately,

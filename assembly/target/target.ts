@@ -83,6 +83,15 @@ export class Targets {
     return this.list[index];
   }
 
+  /** Every LUN of every ID has a place, whether or not there is a unit in it. */
+  get places(): i32 {
+    return this.count * LUNS;
+  }
+
+  unitAt(place: i32): Device | null {
+    return this.list[place / LUNS].unit(place % LUNS);
+  }
+
   /** `slot` is the ID in the image's name. The drive answers to its ID setting, which is the same unless set. */
   add(slot: i32, lun: i32, device: Device): void {
     let target = this.inSlot(slot);

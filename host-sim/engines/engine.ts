@@ -26,6 +26,8 @@ export interface Engine {
   step(): void;
   /** Pulls the card, which stays open, and puts `card` in if there is one. */
   changeCard?(card: Card | undefined): void;
+  /** Holds down these buttons, a bit each, and lets the others up. */
+  holdButtons(buttons: number): void;
   /** Cuts the power. The card stays open. */
   close(): void;
 }

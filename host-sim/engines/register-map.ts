@@ -19,6 +19,7 @@ const Register = {
   BurstRun: 0x4000_003c,
   Console: 0x4000_0040,
   Indicator: 0x4000_0044,
+  Buttons: 0x4000_0048,
   Storage: 0x4000_0100,
   StorageEnd: 0x4000_0200,
 } as const;
@@ -34,6 +35,8 @@ export class RegisterMap {
   readonly storage: StorageDevice;
   /** What the board's LED would show: the firmware's Indicator. */
   indicator = 0;
+  /** A bit for each button that is down. */
+  buttons = 0;
   private readonly poweredAt: number;
   private othersSeen = 0;
   private burstAddress = 0;
@@ -79,6 +82,8 @@ export class RegisterMap {
         return this.micros | 0;
       case Register.MicrosHigh:
         return (this.micros / 2 ** 32) | 0;
+      case Register.Buttons:
+        return this.buttons;
       case Register.BurstRun:
         return this.options.everyEdge ? 0 : this.burst();
       default:

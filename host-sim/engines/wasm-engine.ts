@@ -35,6 +35,7 @@ export async function bootWasm(runtime: Runtime, cable: Cable, options: EngineOp
       if (cable.now === before) cable.advanceTo(Math.min(cable.nextEvent, before + SHORTEST_PASS));
     },
     changeCard: (card: Card | undefined) => registers.storage.changeCard(card),
+    holdButtons: (buttons: number) => void (registers.buttons = buttons),
     close: () => firmware.close?.(),
   };
 }

@@ -75,6 +75,10 @@ export class CdRom extends BlockDrive {
     this.blocks = this.disc.table.leadOut * this.blocksPerSector;
   }
 
+  pressEject(): void {
+    this.loader.press();
+  }
+
   describe(format: MediumFormat): void {
     const table = this.disc.table;
     for (let track = 0; track < table.tracks; track++) {

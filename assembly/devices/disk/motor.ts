@@ -15,7 +15,7 @@ export function startStopUnit(task: Task): void {
   const action = task.cdb[4];
   if (action & POWER_CONDITION && disk.model.standard >= Standard.Spc) return;
   if (action & START) return spinUp(disk);
-  const io = action & NO_FLUSH || !disk.file.isOpen || !disk.file.writable ? Io.Ok : disk.file.sync();
+  const io = action & NO_FLUSH ? Io.Ok : disk.file.flush();
   if (io == Io.Ok) disk.motor = Sense.StartUnitRequired;
   else disk.failIo(task, io, true);
 }

@@ -1,5 +1,6 @@
 import { ImageSet } from "../../storage/image-set";
 import { log } from "../../support/log";
+import { Text } from "../../support/text";
 import { Device } from "../../target/device";
 import { Opcode } from "../../target/opcodes";
 import { Sense } from "../../target/sense";
@@ -67,13 +68,15 @@ export class Loader {
   }
 
   eject(task: Task): void {
-    if (this.locked) {
-      task.fail(Sense.MediumRemovalPrevented);
-      return;
-    }
-    if (this.loaded) this.seenEmpty = false;
-    this.remove();
-    if (this.device.settings.on(Setting.ReinsertImmediately)) this.load();
+    if (this.locked) task.fail(Sense.MediumRemovalPrevented);
+    else this.open();
+  }
+
+  /** The eject button, which also closes an empty drive. As on a real one, a host's lock disables it. */
+  press(): void {
+    if (!this.loaded) this.load();
+    else if (this.locked) log.write(this.logLine().add(" is locked by a host, and keeps its medium"));
+    else this.open();
   }
 
   /** PREVENT ALLOW MEDIUM REMOVAL. The medium stays in until each initiator that locked it has let go. */
@@ -98,10 +101,20 @@ export class Loader {
     if (!this.loaded || this.index != this.firstUsable) this.change(this.firstUsable, NO_INITIATOR);
   }
 
+  private open(): void {
+    if (this.loaded) this.seenEmpty = false;
+    this.remove();
+    if (this.device.settings.on(Setting.ReinsertImmediately)) this.load();
+  }
+
+  private logLine(): Text {
+    return log.info().add("ID ").addNumber(this.device.settings.get(Setting.ID));
+  }
+
   private change(index: i32, except: i32): void {
     if (!this.insertFrom(index)) return;
     this.device.sense.announce(Sense.MediumMayHaveChanged, except);
-    log.write(log.info().add("ID ").addNumber(this.device.settings.get(Setting.ID)).add(" has loaded ").addText(PATH));
+    log.write(this.logLine().add(" has loaded ").addText(PATH));
   }
 
   private has(index: i32): bool {

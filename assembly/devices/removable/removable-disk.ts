@@ -48,6 +48,10 @@ class RemovableDisk extends Disk {
     this.loader.noticePoll(task);
   }
 
+  pressEject(): void {
+    if (this.file.flush() == Io.Ok) this.loader.press();
+  }
+
   /** The disk stays in: a host that recovers from an error by a reset goes on writing to it. */
   protected restore(cause: Sense): void {
     super.restore(cause);
@@ -57,7 +61,7 @@ class RemovableDisk extends Disk {
 
 function startStopUnit(task: Task): void {
   const disk = changetype<RemovableDisk>(task.device);
-  const io = disk.file.writable ? disk.file.sync() : Io.Ok;
+  const io = disk.file.flush();
   if (io == Io.Ok) disk.loader.startStop(task);
   else disk.failIo(task, io, true);
 }

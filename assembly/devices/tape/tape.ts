@@ -1,3 +1,4 @@
+import { Io } from "../../ports/port";
 import { ImageSet } from "../../storage/image-set";
 import { OpenMode } from "../../storage/volume";
 import { Drive } from "../../target/drive";
@@ -81,6 +82,10 @@ export class Tape extends Drive {
   /** A set of tapes acts as a stacker. A single one that a backup has unloaded stays out of harm's way. */
   notice(task: Task): void {
     if (!this.loader.loaded && this.loader.hasSeveral) this.loader.noticePoll(task);
+  }
+
+  pressEject(): void {
+    if (this.cartridge.file.flush() == Io.Ok) this.loader.press();
   }
 
   describe(format: MediumFormat): void {

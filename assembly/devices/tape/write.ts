@@ -108,8 +108,7 @@ export function erase(task: Task): void {
 
 /** Where a real drive empties its buffer, the image goes through the host's cache. False if the task has failed. */
 export function flush(task: Task): bool {
-  const file = tapeOf(task).cartridge.file;
-  const io = file.writable ? file.sync() : Io.Ok;
+  const io = tapeOf(task).cartridge.file.flush();
   if (io != Io.Ok) failWrite(task, io);
   return io == Io.Ok;
 }

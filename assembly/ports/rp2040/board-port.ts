@@ -3,7 +3,7 @@ import { CHUNK_BYTES } from "../../support/limits";
 import { Text } from "../../support/text";
 import { write32 } from "../mmio";
 import { Agreement, BlockDevice, Indicator, Line, Outcome, Phase, Port } from "../port";
-import { isHigh } from "./chip/gpio";
+import { isHigh, levels } from "./chip/gpio";
 import { clearFlag } from "./chip/pio";
 import { Register } from "./chip/registers";
 import { microsSincePowerOn, now, pauseNanoseconds, since } from "./chip/time";
@@ -18,7 +18,7 @@ import { hostMayAnswer, resetLatched } from "./scsi/signals";
 import { FAST_20, transfer } from "./scsi/transfer";
 import { readAhead } from "./sd/read-ahead";
 import { SdCard } from "./sd/sd-card";
-import { BUS_PIO, Pin, requester } from "./wiring";
+import { BUS_PIO, BUTTON_PINS, Pin, requester } from "./wiring";
 
 const MAX_OFFSET: u32 = 15;
 /** The bus need not wait for a whole chunk to come from the card. At Fast-20 the next is then just ready in time. */
@@ -46,6 +46,7 @@ export class BoardPort extends Port {
     this.maxOffset = MAX_OFFSET;
     this.chunkBytes = CHUNK_BYTES;
     this.firstChunkBytes = FIRST_CHUNK_BYTES;
+    this.buttonCount = BUTTON_PINS;
     this.ready = powerOn();
     if (!this.ready) return false;
     transfer.stop();
@@ -62,6 +63,10 @@ export class BoardPort extends Port {
     led.code = indicator == Indicator.NoCard ? Blinks.NoCard : Blinks.None;
     if (indicator == Indicator.NoImage) led.code = Blinks.NoImage;
     if (led.code == Blinks.None) led.light(indicator == Indicator.Activity);
+  }
+
+  buttons(): u32 {
+    return (~levels() >> Pin.BlueSda) & ((1 << BUTTON_PINS) - 1);
   }
 
   /** No pin is free for a console. A debugger's watchpoint on this register can follow the log. */

@@ -37,6 +37,8 @@ export const enum Pin {
 
 /** DB7-0 and DBP. */
 export const DATA_PIN_COUNT: u32 = 9;
+/** A BlueSCSI's buttons pull SDA and SCL to ground. The ZuluSCSI Pico has no pin to spare. */
+export const BUTTON_PINS: u32 = ZULU ? 0 : 2;
 export const DIRECTION_DRIVE: Level = ZULU ? Level.Low : Level.High;
 export const DIRECTION_LISTEN: Level = ZULU ? Level.High : Level.Low;
 

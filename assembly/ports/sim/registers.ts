@@ -37,6 +37,8 @@ export const enum Register {
   Console = 0x4000_0040,
   /** Write: an Indicator. */
   Indicator = 0x4000_0044,
+  /** Read: a bit for each button that is down. */
+  Buttons = 0x4000_0048,
 
   /** The storage device has the 256 bytes from here. */
   Storage = 0x4000_0100,

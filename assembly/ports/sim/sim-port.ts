@@ -1,5 +1,5 @@
 import { Bytes } from "../../support/bytes";
-import { CHUNK_BYTES } from "../../support/limits";
+import { BUTTONS, CHUNK_BYTES } from "../../support/limits";
 import { Text } from "../../support/text";
 import { read32, write32 } from "../mmio";
 import { narrowLines, narrowParityHolds } from "../parity";
@@ -31,6 +31,7 @@ export class SimPort extends FullPort {
     this.minPeriodFactor = FAST_80;
     this.maxOffset = 127;
     this.chunkBytes = CHUNK_BYTES;
+    this.buttonCount = BUTTONS;
     return true;
   }
 
@@ -40,6 +41,10 @@ export class SimPort extends FullPort {
 
   show(indicator: Indicator): void {
     write32(Register.Indicator, indicator);
+  }
+
+  buttons(): u32 {
+    return read32(Register.Buttons);
   }
 
   print(line: Text): void {

@@ -22,6 +22,8 @@ export class Circuit {
   onPins: ((time: number, levels: number) => void) | undefined = undefined;
   /** The lines that the board asserts. */
   asserted = 0;
+  /** By the buttons that are down. */
+  private grounded = 0;
   private readonly pins: Pins;
   private readonly timeline: Timeline;
   /** The cable's time at power-on. */
@@ -50,6 +52,12 @@ export class Circuit {
     this.update(this.timeline.time);
   }
 
+  holdButtons(buttons: number): void {
+    const pins = this.wiring.buttonPins ?? [];
+    this.grounded = pins.reduce((all, pin, index) => (buttons & (1 << index) ? all | pin : all), 0);
+    this.synchronise();
+  }
+
   private update(time: number): void {
     const { cable, pins } = this;
     const { buffers } = this.wiring;
@@ -72,7 +80,9 @@ export class Circuit {
   /** The level of every pin while the cable shows these lines. */
   private resolve(lines: number): number {
     const { pins } = this;
-    const { buffers, pulledUp, pulledDown } = this.wiring;
+    const { buffers } = this.wiring;
+    const pulledUp = this.wiring.pulledUp & ~this.grounded;
+    const pulledDown = this.wiring.pulledDown | this.grounded;
     const resistors = pins.resolve(pulledUp | pulledDown, pulledUp);
     if (!buffers) return resistors;
 

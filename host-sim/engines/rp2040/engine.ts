@@ -98,6 +98,10 @@ export class BoardEngine implements Engine {
     this.circuit.socket.insert(new SdCard(medium, options));
   }
 
+  holdButtons(buttons: number): void {
+    this.circuit.holdButtons(buttons);
+  }
+
   close(): void {
     this.circuit.socket.remove();
     this.ownMedium?.close();

@@ -22,6 +22,8 @@ export interface Wiring {
   readonly pulledDown: number;
   readonly cardPullUps: boolean;
   readonly led: number;
+  /** The pin that each button pulls low. */
+  readonly buttonPins?: readonly number[];
 }
 
 export const DATA_PINS = 0x1ff;
@@ -63,6 +65,7 @@ export const WIRINGS = {
     ...BLUE,
     buffers: { drivesWhenHigh: true, requestPin: pin(19), selectPin: Pin.Reset, listensWhileFree: true },
     pulledUp: Pin.Busy | pin(16) | pin(17),
+    buttonPins: [pin(16), pin(17)],
   },
   "bluescsi-v2-early": {
     ...BLUE,
