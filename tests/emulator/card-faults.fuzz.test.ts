@@ -109,7 +109,7 @@ describe("card faults on the emulated boards", needs("board"), () => {
     assertBytes(contentOf(second.medium), OLD);
   });
 
-  it("a card that never powers up is given up at boot, without a restart", { skip: !process.env.SOAK }, async () => {
+  it("a card that never powers up is given up at boot, without a restart", async () => {
     const { sim } = await rig.bootBoard({ card: rig.diskCard(OLD).card, sd: { timing: { startUp: EVER } } });
     sim.wait(7 * SECOND);
     assert.match(sim.log.join("\n"), /there is no card/);
