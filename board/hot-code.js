@@ -11,6 +11,7 @@ const HOT = [
   /^assembly\/devices\/disk\/(read\/read|write\/(write|commit|settle))(Blocks|Chunk)?$/,
   /^assembly\/storage\/volume\/File#(read|write|commit)/,
   /^assembly\/storage\/fat\/(fat-file\/FatFile#(read|write|commit|finish)|chain\/Chain#(transfer|seek)|sector-cache\/)/,
+  /^assembly\/storage\/fat\/range-file\/RangeFile#(read|write|commit|begin|transfer)/,
   /^assembly\/support\/bytes\//,
   /^~lib\/(util\/)?memory\//,
 ];

@@ -1,6 +1,6 @@
 // A name copied from the Finder has each accent as a character of its own. On a card the letter and its accent are one.
 import { Text } from "../support/text";
-import { byteAt, isLetter } from "./words";
+import { byteAt, isLetter } from "../support/words";
 
 /** The letters from C0h to DFh, and the last UTF-8 byte of the combining mark of each. Lower case is 20h further on. */
 const LETTERS = "aaaaaa ceeeeiiii nooooo  uuuuy";

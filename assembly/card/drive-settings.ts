@@ -4,6 +4,7 @@ import { FULL_BUS } from "../support/build";
 import { MAX_BLOCK_BYTES, NARROW_IDS } from "../support/limits";
 import { log } from "../support/log";
 import { Text } from "../support/text";
+import { Char, indexOf, isPrintable, NOT_FOUND } from "../support/words";
 import { Profile } from "../target/profile";
 import { MediumType, Setting, Settings } from "../target/settings";
 import { Entry, Ini } from "./ini";
@@ -12,7 +13,6 @@ import { titleStart } from "./names";
 import { hasExtension, stemEnd } from "./paths";
 import { applyIdentity, deviceProfile, DIALECTS, SYSTEMS } from "./presets";
 import { Slot } from "./slots";
-import { Char, indexOf, isPrintable, NOT_FOUND } from "./words";
 
 /** `image` is the slot's first. */
 export function chooseType(ini: Ini, slot: Slot, image: Text): MediumType {

@@ -1,10 +1,13 @@
 // From a mounted card to the drives on the bus.
 import { port } from "../ports";
+import { isRange } from "../storage/range";
+import { isVhd } from "../storage/vhd";
 import { FULL_BUS } from "../support/build";
 import { heapBytesLeft } from "../support/heap";
 import { BUS_IDS, DRIVE_HEAP_BYTES, LUNS, MAX_PATH_BYTES, NARROW_IDS } from "../support/limits";
 import { log } from "../support/log";
 import { Text } from "../support/text";
+import { NOT_FOUND } from "../support/words";
 import { Device } from "../target/device";
 import { Profile } from "../target/profile";
 import { MediumType, Setting, Settings } from "../target/settings";
@@ -16,7 +19,6 @@ import { inspectImages } from "./inspect";
 import { Shelf } from "./paths";
 import { reportDrive } from "./report";
 import { addUnit, Slot, Slots } from "./slots";
-import { NOT_FOUND } from "./words";
 
 const image = new Text(MAX_PATH_BYTES);
 
@@ -63,6 +65,9 @@ function makeDrive(ini: Ini, slot: Slot, targets: Targets): Device | null {
   if (!profile) return refuse(slot, "its Type is not supported; remove it");
   slot.images.discs = type == MediumType.CdRom;
   if (!slot.images.pathAt(0, image)) return refuse(slot, "the folder is missing or has no image; add one");
+  if ((type == MediumType.CdRom || type == MediumType.Tape) && (isRange(image) || isVhd(image))) {
+    return refuse(slot, "only a disk can be a range or a VHD; copy it into a plain file");
+  }
 
   const settings = settle(ini, slot, type, profile, image);
   // The first unit of an ID answers the selections.

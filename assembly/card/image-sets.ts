@@ -3,11 +3,11 @@ import { ImageSet } from "../storage/image-set";
 import { MAX_PATH_BYTES } from "../support/limits";
 import { log } from "../support/log";
 import { Text } from "../support/text";
+import { compare } from "../support/words";
 import { Ini } from "./ini";
 import { IMAGE } from "./keys";
 import { Content, contentOf } from "./names";
 import { descend, hasExtension, innerEntry, outerEntry, Shelf, stemEnd } from "./paths";
-import { compare } from "./words";
 
 export abstract class CardImages extends ImageSet {
   /** A CUE sheet stands for its BIN files, and for the folder that it is in. */

@@ -1,7 +1,7 @@
 // The syntax of one line of an ini file.
 import { MAX_PATH_BYTES, MAX_TEXT_LINE_BYTES } from "../support/limits";
 import { Text } from "../support/text";
-import { byteAt, Char, isNoBreakSpace } from "./words";
+import { byteAt, Char, isNoBreakSpace } from "../support/words";
 
 export const enum Shape {
   Blank,

@@ -1,11 +1,13 @@
 // Finds the card's ini file and reads it. Whatever is wrong in it is named in the log, and the rest holds.
 import { lineReader } from "../storage/line-reader";
+import { isRange } from "../storage/range";
 import { Board, BOARD } from "../support/build";
 import { heapBytesLeft } from "../support/heap";
 import { BUS_IDS, DRIVE_HEAP_BYTES, LUNS, MAX_INI_BYTES, MAX_INI_COMPLAINTS } from "../support/limits";
 import { MAX_INI_SETTINGS, MAX_PATH_BYTES } from "../support/limits";
 import { log } from "../support/log";
 import { Text } from "../support/text";
+import { byteAt, Char, indexOf, NOT_A_NUMBER, NOT_FOUND, numberIn, placeInList } from "../support/words";
 import { Quirk } from "../target/settings";
 import { hasLooseAccents, joinAccents } from "./accents";
 import { ALL, Entry, Ini } from "./ini";
@@ -16,7 +18,6 @@ import { outerEntry, ROOT, Shelf } from "./paths";
 import { Dialect, DIALECTS } from "./presets";
 import { nearestKey } from "./spelling";
 import { addExpected, parseValue, tidyLabel, tidyPath } from "./values";
-import { byteAt, Char, indexOf, NOT_A_NUMBER, NOT_FOUND, numberIn, placeInList } from "./words";
 
 /** The ID while the lines of a section that we do not know go by. */
 const UNKNOWN_SECTION: i32 = -2;
@@ -149,13 +150,20 @@ class IniReader {
     const number = key.isText ? 0 : parseValue(key, value);
     if (number == NOT_A_NUMBER) return this.complainOfValue(key, "");
     if (key.kind == Kind.Label && !this.takeLabel(key)) return;
-    if (key == IMAGE && !isPlainImage(value)) return;
+    if (key == IMAGE && !this.canServe(value)) return;
     if (key.isPath) this.findPath();
 
     const entry = new Entry(key, index as u8, this.id as i8, this.lun as i8);
     if (key.isText) entry.keepText(value);
     else entry.number = key == QUIRKS ? this.translateQuirks(number as u32) : (number as u32);
     this.ini.add(entry);
+  }
+
+  private canServe(image: Text): bool {
+    if (!isRange(image)) return isPlainImage(image);
+    const objection = this.shelf.volume.objectionTo(image);
+    if (objection) log.write(log.error().addText(image).add(" is refused: ").add(objection));
+    return !objection;
   }
 
   private takeLabel(key: Key): bool {

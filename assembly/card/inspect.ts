@@ -1,5 +1,6 @@
 // What is likely to disappoint about an image that can be served. Nothing here stops a drive.
 import { Io } from "../ports/port";
+import { diskBytes } from "../storage/vhd";
 import { File } from "../storage/volume";
 import { Board, BOARD } from "../support/build";
 import { Bytes } from "../support/bytes";
@@ -33,24 +34,24 @@ const word = Bytes.allocate(4);
 
 /** `path` is room to work in. */
 export function inspectImages(images: CardImages, settings: Settings, path: Text): void {
-  const file = images.shelf.file;
+  const shelf = images.shelf;
   if (THOROUGH) images.noteSkipped();
   for (let index = 0; index < MOST_IMAGES && images.pathAt(index, path); index++) {
-    if (!images.shelf.hasFile(path)) {
+    if (!shelf.hasFile(path)) {
       log.write(log.warning().addText(path).add(" is not on the card; correct its IMG line"));
     } else if (settings.get(Setting.Type) != MediumType.Tape && !hasExtension(path, "cue")) {
-      inspectLength(file, settings, path);
-      if (THOROUGH) inspectContent(file, settings.get(Setting.Type), path);
+      inspectLength(diskBytes(shelf.file, path), settings, path);
+      if (THOROUGH) inspectContent(shelf.file, settings.get(Setting.Type), path);
     }
   }
 }
 
-function inspectLength(file: File, settings: Settings, path: Text): void {
+function inspectLength(bytes: u64, settings: Settings, path: Text): void {
   const blockSize = settings.get(Setting.BlockSize);
-  const rawDisc = settings.get(Setting.Type) == MediumType.CdRom && file.size % RAW_CD_SECTOR_BYTES == 0;
-  if (file.size % blockSize == 0 || rawDisc) return;
+  const rawDisc = settings.get(Setting.Type) == MediumType.CdRom && bytes % RAW_CD_SECTOR_BYTES == 0;
+  if (bytes % blockSize == 0 || rawDisc) return;
   const line = log.note().addText(path).add(": its length is no multiple of the block size ").addNumber(blockSize);
-  line.add(", so the last ").addNumber(file.size % blockSize);
+  line.add(", so the last ").addNumber(bytes % blockSize);
   log.write(line.add(" bytes are out of reach; check the block size, or pad the file"));
 }
 

@@ -2,9 +2,19 @@
 import { BUS_IDS, LUNS } from "../support/limits";
 import { log } from "../support/log";
 import { Text } from "../support/text";
+import {
+  byteAt,
+  Char,
+  digitValue,
+  indexOf,
+  isDigit,
+  isLetter,
+  NOT_FOUND,
+  numberIn,
+  placeInList,
+} from "../support/words";
 import { MediumType } from "../target/settings";
 import { hasExtension, nameStart, stemEnd } from "./paths";
-import { byteAt, Char, digitValue, indexOf, isDigit, isLetter, NOT_FOUND, numberIn, placeInList } from "./words";
 
 /** In the order of MediumType. */
 const PREFIXES = "HD RE CD FD MO TP NE ZP";
@@ -15,7 +25,7 @@ const DOCUMENTS =
   "cue txt rtf md nfo pdf doc ini mid midi aiff mp3 m4a ori rom_loaded rom_bkup tmp saved log docx odt html jpg png uf2 " +
   "htm csv xls xlsx jpeg gif db md5 sha1 sha256 sfv ccd sub m3u";
 const ARCHIVES = "tar tgz gz bz2 tbz2 xz zst z zip zipx rar lzh lha lzo lz4 arj dmg hqx cpt 7z s7z wav mar sit";
-const CONTAINERS = "vhd vhdx vmdk vdi qcow2 chd rom cow";
+const CONTAINERS = "vhdx vmdk vdi qcow2 chd rom cow";
 
 export const enum Content {
   Image,
@@ -37,11 +47,9 @@ export function contentOf(path: Text): Content {
 /** False, with the reason in the log, for a file that cannot be served as it is. */
 export function isPlainImage(image: Text): bool {
   const content = packagingOf(image);
-  const raw = image.has("RAW:", 0);
-  if (content == Content.Image && !raw) return true;
+  if (content == Content.Image) return true;
   const line = log.error().addText(image);
-  if (raw) line.add(" is refused: the card itself is never exposed; copy the range into an image file");
-  else if (content == Content.Archive) line.add(" is compressed or an archive; unpack it to a raw image");
+  if (content == Content.Archive) line.add(" is compressed or an archive; unpack it to a raw image");
   else line.add(" is not supported; convert it to a raw image named .img");
   log.write(line);
   return false;

@@ -1,8 +1,9 @@
 import { Io } from "../ports/port";
-import { File, FolderEntry, OpenMode, Volume } from "../storage/volume";
+import { diskBytes } from "../storage/vhd";
+import { File, FolderEntry, ImageFiles, OpenMode, Volume } from "../storage/volume";
 import { log } from "../support/log";
 import { Text } from "../support/text";
-import { Char, lastIndexOf, NOT_FOUND, placeInList } from "./words";
+import { Char, lastIndexOf, NOT_FOUND, placeInList } from "../support/words";
 
 export const ROOT = new Text(0);
 
@@ -29,11 +30,14 @@ export function descend(path: Text, name: Text): Text {
 /** A mounted card, with the one File that the ini file and the image lists take turns with. */
 @final
 export class Shelf {
-  readonly file: File;
+  file: File;
+  private files: ImageFiles;
   private hasComplained: bool = false;
 
   constructor(readonly volume: Volume) {
-    this.file = volume.newFile();
+    const file = volume.newFile();
+    this.file = file;
+    this.files = new ImageFiles(volume, file);
   }
 
   /** False at the end of the folder. */
@@ -48,7 +52,13 @@ export class Shelf {
 
   /** Leaves it open in `file`. */
   hasFile(path: Text): bool {
+    this.file = this.files.suiting(path);
     return !path.overflowed && this.file.open(path, OpenMode.Read) == Io.Ok;
+  }
+
+  /** The bytes of medium in an image, which it leaves open. 0 if there is none. */
+  sizeOf(image: Text): u64 {
+    return this.hasFile(image) ? diskBytes(this.file, image) : 0;
   }
 
   /** An empty folder counts as none. */

@@ -1,6 +1,7 @@
 // The log lines that say what each drive is. `busfree card check` makes its table from them.
 import { log } from "../support/log";
 import { Text } from "../support/text";
+import { addWord } from "../support/words";
 import { Device } from "../target/device";
 import { MediumType, Setting } from "../target/settings";
 import { labelOf } from "./drive-settings";
@@ -8,13 +9,11 @@ import { Ini } from "./ini";
 import { BLOCK_SIZE, CD_BLOCK_SIZE, ID, Key, KEYS, Kind, SYSTEM, TYPE, TYPE_NAMES } from "./keys";
 import { SYSTEMS } from "./presets";
 import { addUnit, Slot } from "./slots";
-import { addWord } from "./words";
 
 /** `id` is the one that the drive answers to. */
 export function reportDrive(ini: Ini, slot: Slot, device: Device, id: i32, image: Text): void {
   const settings = device.settings;
-  const shelf = slot.images.shelf;
-  const size = shelf.hasFile(image) ? shelf.file.size : 0;
+  const size = slot.images.shelf.sizeOf(image);
   let line = addWord(addUnit(log.info(), id, slot.lun).add(": "), TYPE_NAMES, settings.get(Setting.Type));
   line.add(", ").add(device.profile.name).add(", ").addNumber(size).add(" bytes in blocks of ");
   log.write(line.addNumber(settings.get(Setting.BlockSize)).add(", ").addText(image));

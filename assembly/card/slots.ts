@@ -1,7 +1,9 @@
 // Which ID and LUN gets which images: first what the ini file lists, then what the names on the card say.
+import { isVhd, NOT_FIXED } from "../storage/vhd";
 import { BUS_IDS, LUNS, MAX_DEVICES, MAX_PATH_BYTES } from "../support/limits";
 import { log } from "../support/log";
 import { Text } from "../support/text";
+import { compare, NOT_FOUND } from "../support/words";
 import { MediumType } from "../target/settings";
 import { CardImages, FolderImages, ListedImages, OneImage } from "./image-sets";
 import { ALL, Ini } from "./ini";
@@ -9,7 +11,6 @@ import { IMAGE, IMAGE_FOLDER, SEARCH_FOLDER } from "./keys";
 import { blockSizeInName, Content, contentOf, idInName, isConventional, lunInName } from "./names";
 import { isPlainImage, titleStart, typeInName } from "./names";
 import { descend, hasExtension, nameStart, outerEntry, ROOT, Shelf, stemEnd } from "./paths";
-import { compare, NOT_FOUND } from "./words";
 
 const path = new Text(MAX_PATH_BYTES);
 const other = new Text(MAX_PATH_BYTES);
@@ -129,13 +130,20 @@ export class Slots {
       }
       return false;
     }
-    if (typeInName(path) != NOT_FOUND) return isPlainImage(path);
-    if (content != Content.Image || hasExtension(path, "hda img iso tap dsk")) {
+    if (typeInName(path) != NOT_FOUND) return isPlainImage(path) && !this.refusesVhd();
+    if (content != Content.Image || hasExtension(path, "hda img iso tap dsk vhd")) {
       const line = log.note().addText(path).add(" is skipped");
       line.add(content == Content.Image ? "; " : ": it is compressed or a container; unpack it, and ");
       log.write(line.add("give it a name like HD1.img, CD3.iso or TP5.tap"));
     }
     return false;
+  }
+
+  /** One that cannot be served must not take an ID from the image that it was converted to. */
+  private refusesVhd(): bool {
+    if (!isVhd(path) || this.shelf.sizeOf(path)) return false;
+    log.write(log.error().addText(path).add(" is skipped: ").add(NOT_FIXED));
+    return true;
   }
 
   private takeNamed(isFolder: bool): void {

@@ -1,6 +1,6 @@
 import { lowerCase, Text } from "../support/text";
+import { byteAt, Char } from "../support/words";
 import { KEYS } from "./keys";
-import { byteAt, Char } from "./words";
 
 const LONGEST_NAME: i32 = 32;
 const costs = new StaticArray<u8>(LONGEST_NAME + 1);

@@ -1,9 +1,17 @@
 // What a key's value means, and how to tell someone what it should have been.
 import { Text } from "../support/text";
+import {
+  Char,
+  decimalOrHexIn,
+  isNoBreakSpace,
+  isPrintable,
+  NOT_A_NUMBER,
+  NOT_FOUND,
+  placeInList,
+} from "../support/words";
 import { Key, Kind } from "./keys";
 import { deviceCount, deviceName, SYSTEMS } from "./presets";
 import { spells } from "./spelling";
-import { Char, isNoBreakSpace, isPrintable, NOT_A_NUMBER, NOT_FOUND, numberIn, placeInList } from "./words";
 
 /** In pairs. */
 const SWITCH_WORDS = "no yes false true off on n y disabled enabled";
@@ -14,7 +22,7 @@ export function parseValue(key: Key, value: Text): i64 {
     for (let i = 0; i < nameCount(key); i++) if (spells(value, nameAt(key, i))) return i;
     return NOT_A_NUMBER;
   }
-  const number = value.has("0x", 0) ? numberIn(value, 2, value.length, 16) : numberIn(value, 0, value.length);
+  const number = decimalOrHexIn(value, 0, value.length);
   const place = placeInList(key.words, value);
   if (key.kind == Kind.Step) return place == NOT_FOUND ? NOT_A_NUMBER : number;
   if (key.kind == Kind.Choice && (place != NOT_FOUND || key.max == 0)) return place;

@@ -3,6 +3,7 @@ import { Io } from "../ports/port";
 import { Bytes } from "../support/bytes";
 import { MAX_PATH_BYTES } from "../support/limits";
 import { Text } from "../support/text";
+import { isRange } from "./range";
 
 export const enum OpenMode {
   Read,
@@ -67,4 +68,32 @@ export abstract class Volume {
   abstract next(folder: Text, entry: FolderEntry): Io;
   /** False once the card that this was mounted from has gone. */
   abstract present(): bool;
+
+  /** Only at boot. A File that opens ranges of the card's sectors. */
+  newRange(): File {
+    return this.newFile();
+  }
+
+  /** Why a range cannot be opened, or null. */
+  objectionTo(_range: Text): string | null {
+    return "the card itself is never exposed through a folder; use an image of the whole card";
+  }
+}
+
+/** The Files behind an image, which is either a file or a range. */
+@final
+export class ImageFiles {
+  private range: File;
+
+  constructor(
+    volume: Volume,
+    private plain: File,
+  ) {
+    this.range = volume.newRange();
+  }
+
+  /** The one that can open `path`. */
+  suiting(path: Text): File {
+    return isRange(path) ? this.range : this.plain;
+  }
 }

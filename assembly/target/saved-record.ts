@@ -1,11 +1,13 @@
 // What a real drive keeps on its reserved tracks, in a file beside the image. docs/disks.md has the layout.
 import { Io } from "../ports/port";
+import { isRange } from "../storage/range";
 import { File, OpenMode, Volume } from "../storage/volume";
 import { Bytes } from "../support/bytes";
 import { crc32 } from "../support/crc32";
 import { MAX_PATH_BYTES, SAVED_SLOT_BYTES } from "../support/limits";
 import { log } from "../support/log";
 import { Text } from "../support/text";
+import { Char } from "../support/words";
 import { SCRATCH } from "./device";
 
 export const enum Section {
@@ -63,6 +65,10 @@ export class SavedRecord {
   /** Brings the newest good copy into SCRATCH for `find`, and logs whatever is wrong. */
   load(image: Text): void {
     this.path.clear().addText(image).add(".saved");
+    // The name of a range has colons, and that of a file cannot.
+    for (let at = 0; isRange(image) && at < image.length; at++) {
+      if (image.bytes[at] == Char.Colon) this.path.bytes[at] = Char.Hyphen;
+    }
     this.sequence = this.nextSlot = this.end = 0;
     this.obstacle = Io.Ok;
     if (this.path.overflowed) return this.leaveAlone("the path is too long");

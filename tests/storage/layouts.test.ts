@@ -3,7 +3,7 @@ import { describe, it } from "node:test";
 import { RST } from "../../host-sim/bus/lines.js";
 import { FileMedium } from "../../host-sim/storage/file-medium.js";
 import { contentOf, MemoryMedium } from "../../host-sim/storage/memory-medium.js";
-import { FORMATS, sparseFile, TestCard, tool } from "../support/cards.js";
+import { FORMATS, partitioned, sparseFile, TestCard, tool } from "../support/cards.js";
 import { needs } from "../support/packages.js";
 import { assertBytes, noise } from "../support/bytes.js";
 import { Probe } from "./probe/probe.js";
@@ -13,15 +13,6 @@ const GIB = 2 ** 30;
 const EFI_SYSTEM = "C12A7328-F81F-11D2-BA4B-00A0C93EC93B";
 
 const probeOf = (card: TestCard) => new Probe({ image: card.medium() });
-
-/** An sfdisk table, with volumes at the given mebibytes. */
-function partitioned(script: string, volumes: Record<number, TestCard>) {
-  const path = sparseFile(128 * MIB);
-  tool("sfdisk", [path], script);
-  const image = MemoryMedium.over(FileMedium.open(path, { readOnly: true }));
-  for (const [start, card] of Object.entries(volumes)) image.write(Number(start) * MIB, contentOf(card.medium()));
-  return image;
-}
 
 describe("partition tables", needs("filesystems"), () => {
   const tables = {

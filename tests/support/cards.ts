@@ -6,6 +6,7 @@ import { join } from "node:path";
 import type { Medium } from "../../host-sim/storage/card.js";
 import { Attribute } from "../../host-sim/storage/exfat/entries.js";
 import { FileMedium } from "../../host-sim/storage/file-medium.js";
+import { contentOf, MemoryMedium } from "../../host-sim/storage/memory-medium.js";
 import { ExFatFiller, type Placement } from "./exfat.js";
 
 export const FORMATS = ["fat16", "fat32", "exfat"] as const;
@@ -114,4 +115,13 @@ export class TestCard {
   get exfat() {
     return (this.filler ??= new ExFatFiller(this.medium()));
   }
+}
+
+/** An sfdisk table, with volumes at the given mebibytes. */
+export function partitioned(script: string, volumes: Record<number, TestCard>) {
+  const path = sparseFile(128 * 2 ** 20);
+  tool("sfdisk", [path], script);
+  const image = MemoryMedium.over(FileMedium.open(path, { readOnly: true }));
+  for (const [start, card] of Object.entries(volumes)) image.write(Number(start) * 2 ** 20, contentOf(card.medium()));
+  return image;
 }

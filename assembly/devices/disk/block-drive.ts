@@ -26,7 +26,7 @@ export function scratch(length: i32): Bytes {
 
 /** A drive whose medium is a row of equal blocks. */
 export abstract class BlockDrive extends Drive {
-  readonly file: File;
+  file: File;
   blockSize: u32 = 0;
   blocks: u64 = 0;
   /** The extent of the running command, in bytes of the medium. */

@@ -1,7 +1,8 @@
 import { port } from "../../ports";
 import { Io } from "../../ports/port";
 import { ImageSet } from "../../storage/image-set";
-import { OpenMode } from "../../storage/volume";
+import { diskBytes, isVhd, NOT_FIXED } from "../../storage/vhd";
+import { ImageFiles, OpenMode } from "../../storage/volume";
 import { Bytes } from "../../support/bytes";
 import { crc32 } from "../../support/crc32";
 import { MAX_BLOCK_BYTES } from "../../support/limits";
@@ -49,6 +50,7 @@ export class Disk extends BlockDrive {
   /** What the running command has learnt from the earlier parts of its data. */
   listHeader: u32 = 0;
   listDetail: u32 = 0;
+  private files!: ImageFiles;
 
   constructor(
     readonly diskModel: DiskModel,
@@ -57,6 +59,7 @@ export class Disk extends BlockDrive {
     images: ImageSet,
   ) {
     super(diskModel, settings, commands, images);
+    this.files = new ImageFiles(images.volume, this.file);
     this.blockSize = settings.on(Setting.BlockSize) ? settings.get(Setting.BlockSize) : diskModel.blockSize;
     if (settings.on(Setting.MotorStart)) this.motor = Sense.StartUnitRequired;
     else if (settings.on(Setting.DelayMotorStart)) this.motor = Sense.BecomingReady;
@@ -77,7 +80,6 @@ export class Disk extends BlockDrive {
       log.write(log.error().addText(path).add(": ").add(problem));
       return false;
     }
-    this.blocks = this.file.size / this.blockSize;
     this.geometry.fit(this.blocks, this.settings, this.diskModel.cylinders, this.diskModel.heads);
     this.openRecord(path);
     this.dropStaleFlaws();
@@ -170,10 +172,12 @@ export class Disk extends BlockDrive {
 
   private open(path: Text): string | null {
     if (this.blockSize > (MAX_BLOCK_BYTES as u32)) return "its blocks are larger than 8192 bytes";
+    this.file = this.files.suiting(path);
     const io = this.file.open(path, this.settings.on(Setting.WriteProtect) ? OpenMode.Read : OpenMode.Update);
     if (io != Io.Ok) return io == Io.NotFound ? "there is no such file" : "it cannot be opened";
     if (this.file.size == 0) return "the image is empty";
-    return this.file.size < this.blockSize ? "the image is shorter than one block" : null;
+    this.blocks = diskBytes(this.file, path) / this.blockSize;
+    return this.blocks ? null : isVhd(path) ? NOT_FIXED : "the image is shorter than one block";
   }
 
   /** A block whose data has changed behind the record's back, as when the user replaces the image, is sound. */

@@ -8,15 +8,17 @@ import { FatFile } from "./fat-file";
 import { FileSystem } from "./file-system";
 import { Format, Layout } from "./layout";
 import { PartitionSearch } from "./partitions";
+import { RangeFile } from "./range-file";
 import { SectorCache } from "./sector-cache";
 
 /** Only at boot. Null, with a line in the log, if the card has no file system that can be used. */
 export function mountFat(card: BlockDevice, extents: i32): Volume | null {
   const cache = new SectorCache(card);
   const layout = new Layout();
-  if (new PartitionSearch(cache, layout).run()) {
+  const search = new PartitionSearch(cache, layout);
+  if (search.run()) {
     const system = new FileSystem(cache, layout, new ExtentPool(extents));
-    if (system.mount()) return new FatVolume(system);
+    if (system.mount()) return new FatVolume(system, search);
     return refuse("the card's file system is damaged or cannot be read: check it with fsck or chkdsk");
   }
   if (!cache.ok) return refuse("the card cannot be read");
@@ -32,12 +34,25 @@ function refuse(reason: string): Volume | null {
 @final
 class FatVolume extends Volume {
   private newest: FatFile | null = null;
+  private probe: RangeFile;
   /** The folder of the last listing. */
   private listed: Entry = new Entry();
   private found: Entry = new Entry();
 
-  constructor(private system: FileSystem) {
+  constructor(
+    private system: FileSystem,
+    private search: PartitionSearch,
+  ) {
     super();
+    this.probe = new RangeFile(system.cache, search, null);
+  }
+
+  newRange(): File {
+    return new RangeFile(this.system.cache, this.search, this.probe);
+  }
+
+  objectionTo(range: Text): string | null {
+    return this.probe.objection(range);
   }
 
   newFile(): File {

@@ -1,6 +1,7 @@
 // Finds the card's file system: in an MBR partition, a GPT partition, or on the whole card.
 import { SECTOR_BYTES } from "../../ports/port";
-import { hasBootSignature, Layout } from "./layout";
+import { Range } from "../range";
+import { FIRST_CLUSTER, hasBootSignature, Layout } from "./layout";
 import { SECTOR_SHIFT, SectorCache } from "./sector-cache";
 
 const enum Mbr {
@@ -37,6 +38,9 @@ const MAX_PARTITIONS: u32 = 128;
 
 @final
 export class PartitionSearch {
+  /** The sectors that the card cannot be mounted without. The volume of a logical partition has the records before it. */
+  readonly table: Range = new Range();
+  readonly volume: Range = new Range();
   /** macOS puts an empty EFI partition, which is FAT32 too, before the one that the user sees. So these come last. */
   private wantEfi: bool = false;
 
@@ -47,9 +51,18 @@ export class PartitionSearch {
 
   /** Leaves the first file system in the layout. */
   run(): bool {
+    this.table.end = 1;
+    if (!this.search()) return false;
+    this.volume.end = this.layout.sectorOf(FIRST_CLUSTER + this.layout.clusters);
+    return true;
+  }
+
+  private search(): bool {
     if (this.searchMbr()) return true;
     this.wantEfi = true;
-    return this.searchMbr() || this.layout.read(this.cache, 0, this.cache.card.sectors);
+    if (this.searchMbr()) return true;
+    this.volume.start = 0;
+    return this.layout.read(this.cache, 0, this.cache.card.sectors);
   }
 
   private searchMbr(): bool {
@@ -61,7 +74,9 @@ export class PartitionSearch {
       if (type == MbrType.Protective) {
         if (this.searchGpt()) return true;
       } else if (type == MbrType.Extended || type == MbrType.ExtendedLba) {
-        if (this.searchExtended(start)) return true;
+        if (!this.searchExtended(start)) continue;
+        this.volume.start = start;
+        return true;
       } else if (this.tryPartition(start, mbr.le32(at + Mbr.Sectors), type == MbrType.EfiSystem)) {
         return true;
       }
@@ -89,6 +104,7 @@ export class PartitionSearch {
     const entries = min(header.le32(Gpt.Entries), MAX_PARTITIONS);
     const entryBytes = header.le32(Gpt.EntryBytes);
     if (header.be64(0) != GPT_SIGNATURE || entryBytes < MIN_GPT_ENTRY_BYTES || popcnt(entryBytes) != 1) return false;
+    this.table.end = table + (((entries as u64) * entryBytes + SECTOR_BYTES - 1) >> SECTOR_SHIFT);
     for (let i: u32 = 0; i < entries; i++) {
       const sector = table + ((i * entryBytes) >> SECTOR_SHIFT);
       if (sector >= this.cache.card.sectors) break;
@@ -105,6 +121,7 @@ export class PartitionSearch {
   private tryPartition(start: u64, sectors: u64, isEfi: bool): bool {
     const onCard = this.cache.card.sectors;
     if (isEfi != this.wantEfi || !start || start >= onCard) return false;
+    this.volume.start = start;
     return this.layout.read(this.cache, start, min(sectors, onCard - start));
   }
 }

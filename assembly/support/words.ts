@@ -1,5 +1,5 @@
 // Searching and comparing text. Letter case never matters, as it does not on a FAT card.
-import { lowerCase, Text } from "../support/text";
+import { lowerCase, Text } from "./text";
 
 export const enum Char {
   Space = 0x20,
@@ -56,6 +56,11 @@ export function numberIn(text: Text, from: i32, to: i32, base: u32 = 10): i64 {
     if (digit >= base || value > (u32.MAX_VALUE as i64)) return NOT_A_NUMBER;
   }
   return from < to ? value : NOT_A_NUMBER;
+}
+
+/** Hex has "0x" in front. */
+export function decimalOrHexIn(text: Text, from: i32, to: i32): i64 {
+  return text.has("0x", from) ? numberIn(text, from + 2, to, 16) : numberIn(text, from, to);
 }
 
 export function indexOf(text: Text, byte: u32, from: i32 = 0): i32 {
