@@ -9,10 +9,13 @@ import { Field, FINAL, NO_DATA, NO_TAG, Opcode, Pdu, ProtocolError } from "./pdu
 const Flag = { Read: 0x40, Write: 0x20, Attribute: 0x07, Overflow: 0x04, Underflow: 0x02, HasStatus: 0x01 } as const;
 const TAGS: Readonly<Record<number, Tag>> = { 2: "ordered", 3: "head-of-queue" };
 const TARGET_FAILURE = 0x01;
+const COMPARE_AND_WRITE = 0x89;
 const MAX_RESIDUAL = 0xffffffff;
 
 /** ILLEGAL REQUEST, INVALID FIELD IN COMMAND INFORMATION UNIT: the expected length does not suit the CDB. */
 const LENGTH_MISMATCH = checkCondition(0x05, 0x0e, 0x03);
+/** ILLEGAL REQUEST, INVALID FIELD IN CDB. */
+const WRAPPED_COUNT = checkCondition(0x05, 0x24, 0x00);
 /** ABORTED COMMAND, PROTOCOL SERVICE CRC ERROR. The RFC takes a wrong DataSN to mean that a PDU was lost. */
 const SEQUENCE_ERROR = checkCondition(0x0b, 0x47, 0x05);
 /** TASK ABORTED, on which an initiator tries again: the command was lost to another one's error. */
@@ -124,8 +127,15 @@ export class ScsiTask {
 
   private verdictOn(reply: Reply): Reply {
     if (reply.outcome === "short") return LENGTH_MISMATCH;
+    if (this.comparedNothing(reply)) return WRAPPED_COUNT;
     if (reply.outcome !== "aborted" && reply.outcome !== "reset") return reply;
     return reply.transferred > this.expected ? LENGTH_MISMATCH : LOST;
+  }
+
+  /** A count of 256 blocks wraps to 0, which the drive must pass. GOOD would tell the host that it has won a lock. */
+  private comparedNothing({ status, transferred }: Reply): boolean {
+    const compares = this.command.header[Field.Cdb] === COMPARE_AND_WRITE;
+    return compares && status === Status.Good && transferred === 0 && this.expected > 0;
   }
 
   /** Sends all but the last Data-In PDU, which may get the status yet. */

@@ -38,6 +38,13 @@ const statuses = (results) => results.map(({ status }) => status);
 const read = (block) => [cdb10(READ, block, 1), { read: 512 }];
 const shortWrite = (client) => client.command(cdb10(WRITE, 0, 2), { write: Buffer.alloc(200), immediate: 200 });
 
+test("a COMPARE AND WRITE of no blocks is good only without data", async (t) => {
+  const { client } = await sessions(t, {}, { profile: "modern" });
+  const cdb = [0x89, ...Array(15).fill(0)];
+  assert.equal((await client.command(cdb)).status, GOOD);
+  assert.equal((await client.command(cdb, { write: Buffer.alloc(1024) })).sense, "052400");
+});
+
 test("a write with too little data reports what was missing", async (t) => {
   const { client, bystander } = await sessions(t, { BlockSize: "1024" });
   const outcome = async (cdb, options) => {

@@ -73,8 +73,6 @@ function orChunk(task: Task, chunk: Bytes): i32 {
 /** No other command comes between the two halves, since a drive runs one task at a time. */
 export function compareAndWrite(task: Task): void {
   const disk = diskOf(task);
-  // SBC-3 lets a length of 0 pass. But 256 wraps to it, and GOOD would tell that host that it has won a lock.
-  if (task.cdb[13] == 0) return task.refuseCdb(13);
   if (disk.setExtent(task, addressIn(task.cdb), task.cdb[13])) {
     receiveBlocks(task, 2 * disk.extentBytes, compareOrWriteChunk);
   }
