@@ -63,8 +63,10 @@ export function refuseComplaints(simulation: Simulation): void {
   const complaint = simulation.log.map((line) => COMPLAINT.exec(line)?.[1]).find(Boolean);
   if (!complaint) return;
   simulation.close();
-  // A profile reaches the firmware as the setting Device.
-  throw new InputError(complaint.replace(/^bad value (".*") for Device;/, "unknown profile $1;"));
+  // A profile reaches the firmware as the setting Device, and an image lies in a folder that the user never made.
+  throw new InputError(
+    complaint.replace(/^bad value (".*") for Device;/, "unknown profile $1;").replace(/^id\d+(-\d)?\//, ""),
+  );
 }
 
 function failOn(breach: Finding): never {

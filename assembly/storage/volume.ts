@@ -76,7 +76,7 @@ export abstract class Volume {
 
   /** Why a range cannot be opened, or null. */
   objectionTo(_range: Text): string | null {
-    return "the card itself is never exposed through a folder; use an image of the whole card";
+    return "a folder has no sectors to serve; use the card in a board, or an image of the whole card";
   }
 }
 

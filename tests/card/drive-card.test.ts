@@ -70,7 +70,7 @@ test("what cannot be a drive gets one clear line", async () => {
   const refusals: [Partial<DriveSpec>, RegExp][] = [
     [{ image: scratchPath() }, /^cannot open .*: no such file$/],
     [{ image: folderWith("empty.img", 0)[1] }, /empty\.img is empty$/],
-    [{ image: folderWith("disk.vhd", 1024)[1] }, /disk\.vhd: it is no fixed VHD; convert/],
+    [{ image: folderWith("disk.vhd", 1024)[1] }, /^disk\.vhd: it is no fixed VHD; convert/],
     [{ profile: "ST225" }, /^unknown profile "ST225"; use one of: generic /],
     [{ settings: { WriteProtct: "1" } }, /^unknown setting "WriteProtct"; did you mean WriteProtect\?$/],
     [{ settings: { BlockSize: "-5" } }, /^bad value "-5" for BlockSize/],

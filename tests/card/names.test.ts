@@ -127,7 +127,7 @@ test("with no image nothing answers, and the log says why", async () => {
     const { sim, problems } = await boot(files);
     for (let id = 0; id < 7; id++) assert.equal(verdict(sim, id), "no-answer");
     assert.match(problems.at(-1)!, /^no image/);
-    if ("busfree.ini" in files) assert.match(problems[0], /^RAW:.* never exposed/);
+    if ("busfree.ini" in files) assert.match(problems[0], /^RAW:.* a folder has no sectors/);
   }
 });
 

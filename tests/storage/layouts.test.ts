@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import { RST } from "../../host-sim/bus/lines.js";
 import { FileMedium } from "../../host-sim/storage/file-medium.js";
-import { contentOf, MemoryMedium } from "../../host-sim/storage/memory-medium.js";
+import { MemoryMedium } from "../../host-sim/storage/memory-medium.js";
 import { FORMATS, partitioned, sparseFile, TestCard, tool } from "../support/cards.js";
 import { needs } from "../support/packages.js";
 import { assertBytes, noise } from "../support/bytes.js";
