@@ -1,14 +1,7 @@
 import { type Command, Option } from "commander";
 import { type Result, Status } from "../adapter/command.js";
-import {
-  describeCdb,
-  describeInquiry,
-  describeSense,
-  describeStatus,
-  hex,
-  hexBytes,
-  parseSense,
-} from "../decode/index.js";
+import { describeReply } from "../decode/data.js";
+import { describeCdb, describeSense, describeStatus, hex, hexBytes, parseSense } from "../decode/index.js";
 import { InputError } from "../errors.js";
 import { FileMedium } from "../storage/file-medium.js";
 import { contentOf } from "../storage/memory-medium.js";
@@ -29,9 +22,6 @@ interface Flags extends BusFlags {
 /** By the top three bits of the opcode. The other groups have no fixed length. */
 const CDB_BYTES: readonly (number | undefined)[] = [6, 10, 10, undefined, 16, 12];
 const ATARI_PREFIX = 0x1f;
-const INQUIRY = 0x12;
-const REQUEST_SENSE = 0x03;
-const READ_CAPACITY = 0x25;
 const DUMP_WIDTH = 16;
 const LARGEST_DATA_OUT = 2 ** 30;
 
@@ -121,14 +111,8 @@ function contentOfFile(path: string): Uint8Array {
   }
 }
 
-/** What the data means, for the commands whose data has a fixed layout. */
-function describeData(cdb: Uint8Array, data: Uint8Array): string | undefined {
-  const view = new DataView(data.buffer, data.byteOffset, data.length);
-  if (cdb[0] === INQUIRY && !(cdb[1] & 1) && data.length) return describeInquiry(data);
-  if (cdb[0] === REQUEST_SENSE && data.length) return describeSense(data);
-  if (cdb[0] === READ_CAPACITY && data.length === 8)
-    return `${view.getUint32(0) + 1} blocks of ${view.getUint32(4)} bytes`;
-  return undefined;
+function meaningOf(cdb: Uint8Array, data: Uint8Array): string | undefined {
+  return data.length ? describeReply(cdb, data) : undefined;
 }
 
 /** As `hexdump -C` prints it, with a star for lines that repeat. */
@@ -150,7 +134,7 @@ function dump(data: Uint8Array): string[] {
 
 function asText(cdb: Uint8Array, type: number, result: Result, withDump: boolean): string {
   const { data, transferred, status, sense } = result;
-  const meaning = describeData(cdb, data);
+  const meaning = meaningOf(cdb, data);
   return [
     `command  ${describeCdb(cdb, type)}`,
     ...(transferred
@@ -172,7 +156,7 @@ function asJson(cdb: Uint8Array, type: number, { outcome, status, data, transfer
     statusText: status === undefined ? null : describeStatus(status),
     transferred,
     data: toHex(data),
-    dataText: describeData(cdb, data) ?? null,
+    dataText: meaningOf(cdb, data) ?? null,
     sense: sense ? { ...parseSense(sense), bytes: toHex(sense), text: describeSense(sense) } : null,
   };
 }

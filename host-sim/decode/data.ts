@@ -9,9 +9,15 @@ export function isStandardInquiry(cdb: ArrayLike<number>): boolean {
 }
 
 /** What a command read, for the few commands whose data can be put in a line. */
-export function describeData(cdb: ArrayLike<number>, data: Uint8Array): string | undefined {
-  if (cdb[0] === REQUEST_SENSE) return describeSense(data.subarray(0, cdb[4] || 4));
-  if (isStandardInquiry(cdb)) return describeInquiry(data.subarray(0, field(cdb, 3, 2)));
+export function describeReply(cdb: ArrayLike<number>, data: Uint8Array): string | undefined {
+  if (cdb[0] === REQUEST_SENSE) return describeSense(data);
+  if (isStandardInquiry(cdb)) return describeInquiry(data);
   if (cdb[0] !== READ_CAPACITY || data.length < 8) return undefined;
   return `${plural(field(data, 0, 4) + 1, "block")} of ${plural(field(data, 4, 4), "byte")}`;
+}
+
+/** The same for bytes as they crossed the cable, of which those past the allocation length are pad. */
+export function describeData(cdb: ArrayLike<number>, data: Uint8Array): string | undefined {
+  const allocation = cdb[0] === REQUEST_SENSE ? cdb[4] || 4 : isStandardInquiry(cdb) ? field(cdb, 3, 2) : data.length;
+  return describeReply(cdb, data.subarray(0, allocation));
 }

@@ -14,7 +14,6 @@ export const ASYNC_SETUP = 55;
 export const RESET_HOLD_TIME = 25 * MICROSECOND;
 export const SELECTION_ABORT_TIME = 200 * MICROSECOND;
 export const SELECTION_TIMEOUT = 250 * MILLISECOND;
-export const RESET_TO_SELECTION = 250 * MILLISECOND;
 export const SCAM_SELECTION_TIME = MILLISECOND;
 
 /** How quick an initiator is, within what the standard allows. */
