@@ -7,7 +7,7 @@ import { errnoError } from "../../host-sim/storage/errno.js";
 import { contentOf, MemoryMedium } from "../../host-sim/storage/memory-medium.js";
 import { WatchedMedium } from "../../host-sim/storage/watched-medium.js";
 import { cdb, good } from "../storage/commands.js";
-import { assertBytes, noise } from "../support/bytes.js";
+import { assertBytes, bytesAt, noise } from "../support/bytes.js";
 import { partitioned, scratchPath, TestCard, tool } from "../support/cards.js";
 import { needs } from "../support/packages.js";
 import { assertProblems, blank, boot, capacity, verdict } from "./boot.js";
@@ -24,12 +24,6 @@ const TABLES = {
 
 function cardWith(ini, table = TABLES.mbr) {
   return partitioned(table, { 8: TestCard.make("fat16", { megabytes: 16 }).add("zuluscsi.ini", ini) });
-}
-
-function bytesAt(image, sector, length) {
-  const bytes = new Uint8Array(length);
-  image.read(sector * 512, bytes);
-  return bytes;
 }
 
 describe("a range of the card", needs("filesystems"), () => {
@@ -49,9 +43,9 @@ describe("a range of the card", needs("filesystems"), () => {
       assert.deepEqual(capacity(sim, 2), [64, 520]);
       good(sim, 1, writeCdb(SECTORS - PAST_VOLUME - 2, 2), { dataOut: noise(1024, 1) });
       good(sim, 2, writeCdb(61, 3), { dataOut: noise(1560, 2) });
-      assertBytes(bytesAt(image, SECTORS - 2, 1024), noise(1024, 1));
+      assertBytes(bytesAt(image, (SECTORS - 2) * 512, 1024), noise(1024, 1));
       const around = Buffer.concat([Buffer.alloc(61 * 520), noise(1560, 2), Buffer.alloc(512)]);
-      assertBytes(bytesAt(image, 0x800, around.length), around);
+      assertBytes(bytesAt(image, 0x800 * 512, around.length), around);
       assertBytes(good(sim, 2, readCdb(61, 3)), noise(1560, 2));
       assert.equal(verdict(sim, 2, writeCdb(64, 1), { dataOut: noise(520) }), "5/21/0");
     });
@@ -121,7 +115,7 @@ describe("a range of the card", needs("filesystems"), () => {
     assert.equal(write(), "3/c/0");
     image.watch = () => {};
     assert.equal(write(), "good");
-    assertBytes(bytesAt(image, 8, 512).subarray(256), noise(256));
+    assertBytes(bytesAt(image, 8 * 512, 512).subarray(256), noise(256));
   });
 });
 

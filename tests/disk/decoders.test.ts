@@ -2,8 +2,9 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { describe, it } from "node:test";
+import { cdb10 } from "../support/bytes.js";
 import { needs } from "../support/packages.js";
-import { bootDisk, cdb10 } from "./rig.js";
+import { bootDisk } from "./rig.js";
 
 /** From a file, sg_inq would guess that the data of any SCSI-2 drive is a vital page. */
 const STANDARD_DATA = "--page=-1";

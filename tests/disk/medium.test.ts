@@ -4,9 +4,10 @@ import { describe, it } from "node:test";
 import { MemoryMedium, MILLISECOND } from "../../host-sim/index.js";
 import { errnoError } from "../../host-sim/storage/errno.js";
 import type { Access } from "../../host-sim/storage/watched-medium.js";
+import { cdb10 } from "../support/bytes.js";
 import { bootBoard } from "../support/board.js";
 import { needs } from "../support/packages.js";
-import { bootDisk, bytes, cdb10, cdb16, verdict } from "./rig.js";
+import { bootDisk, bytes, cdb16, verdict } from "./rig.js";
 
 const [READ, WRITE, WRITE_AND_VERIFY, VERIFY] = [0x28, 0x2a, 0x2e, 0x2f];
 const FUA = 0x08;

@@ -13,12 +13,6 @@ export function bytes(text: string) {
   return Buffer.concat(words.map((word) => Buffer.alloc(Number(word.split("*")[1] ?? 1), parseInt(word, 16))));
 }
 
-export function cdb10(opcode: number, block: number, count: number, flags = 0) {
-  const cdb = Buffer.from([opcode, flags, 0, 0, 0, 0, 0, count >> 8, count & 0xff, 0]);
-  cdb.writeUInt32BE(block, 2);
-  return cdb;
-}
-
 export function cdb16(opcode: number, block: bigint, count: number) {
   const cdb = Buffer.alloc(16);
   cdb[0] = opcode;

@@ -7,9 +7,10 @@ import { errnoError } from "../../host-sim/storage/errno.js";
 import { contentOf } from "../../host-sim/storage/memory-medium.js";
 import { WatchedMedium } from "../../host-sim/storage/watched-medium.js";
 import { assertOnlyLostClusters, atEveryPowerCut } from "../storage/power-cuts.js";
+import { cdb10 } from "../support/bytes.js";
 import { FORMATS, TestCard } from "../support/cards.js";
 import { needs } from "../support/packages.js";
-import { bootCard, bootDisk, bytes, cdb10, type Drive, IMAGE, iniOf, RECORD } from "./rig.js";
+import { bootCard, bootDisk, bytes, type Drive, IMAGE, iniOf, RECORD } from "./rig.js";
 
 const SLOT = 2048;
 const DEFAULT_RETRIES = 1;

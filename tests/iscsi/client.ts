@@ -11,12 +11,6 @@ export const targetName = (id = 0) => `iqn.2026-12.local.busfree:id${id}`;
 export const DISK = { id: 0, profile: "modern", blocks: 65536, settings: { EnableUnitAttention: "0" } };
 export const TEST_UNIT_READY = [0, 0, 0, 0, 0, 0];
 
-export function cdb10(opcode, lba, blocks, flags = 0) {
-  const cdb = Buffer.of(opcode, flags, 0, 0, 0, 0, 0, blocks >> 8, blocks, 0);
-  cdb.writeUInt32BE(lba, 2);
-  return cdb;
-}
-
 /** A gateway in this process, which ends with the test. */
 export async function startGateway(t, drives = [DISK], options = {}) {
   const simulation = await simulate({ drives, checked: true, ...options });

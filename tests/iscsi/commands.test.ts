@@ -5,7 +5,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Lines, MemoryMedium } from "../../host-sim/index.js";
 import { errnoError } from "../../host-sim/storage/errno.js";
 import { WatchedMedium } from "../../host-sim/storage/watched-medium.js";
-import { cdb10, Client, DISK, NO_TAG, startGateway, TEST_UNIT_READY } from "./client.js";
+import { cdb10 } from "../support/bytes.js";
+import { Client, DISK, NO_TAG, startGateway, TEST_UNIT_READY } from "./client.js";
 
 const [READ, WRITE] = [0x28, 0x2a];
 const RESERVE = [0x16, 0, 0, 0, 0, 0];

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
-import { cdb10, Client, DISK, NO_TAG, pduOf, startGateway, TEST_UNIT_READY, textOf } from "./client.js";
+import { cdb10 } from "../support/bytes.js";
+import { Client, DISK, NO_TAG, pduOf, startGateway, TEST_UNIT_READY, textOf } from "./client.js";
 
 const write = Buffer.alloc(1024, 0xee);
 const writing = (client, options = {}) => client.commandPdu(cdb10(0x2a, 0, 2), { write, ...options });

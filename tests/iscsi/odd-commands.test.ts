@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { SECOND } from "../../host-sim/index.js";
-import { dice, noise } from "../support/bytes.js";
-import { cdb10, Client, DISK, pduOf, startGateway, TEST_UNIT_READY } from "./client.js";
+import { cdb10, dice, noise } from "../support/bytes.js";
+import { Client, DISK, pduOf, startGateway, TEST_UNIT_READY } from "./client.js";
 
 const [READ, WRITE] = [0x28, 0x2a];
 const [GOOD, CHECK_CONDITION, INTERMEDIATE, CONFLICT, TASK_ABORTED] = [0x00, 0x02, 0x10, 0x18, 0x40];

@@ -4,10 +4,11 @@ import { randomBytes } from "node:crypto";
 import { mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, test } from "node:test";
+import { cdb10 } from "../support/bytes.js";
 import { scratchPath, sparseFile, TestCard, tool } from "../support/cards.js";
 import { needs } from "../support/packages.js";
 import { COMMAND_LINE, startServe } from "../support/serve.js";
-import { cdb10, Client } from "./client.js";
+import { Client } from "./client.js";
 
 const MIB = 1 << 20;
 

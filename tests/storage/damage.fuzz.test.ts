@@ -7,7 +7,7 @@ import { contentOf, MemoryMedium } from "../../host-sim/storage/memory-medium.js
 import { WatchedMedium } from "../../host-sim/storage/watched-medium.js";
 import { type Format, FORMATS, TestCard } from "../support/cards.js";
 import { needs } from "../support/packages.js";
-import { assertBytes, dice, noise } from "../support/bytes.js";
+import { assertBytes, bytesAt, dice, noise } from "../support/bytes.js";
 import { addFragmented } from "./fragmented.js";
 import { Probe } from "./probe/probe.js";
 
@@ -15,12 +15,6 @@ const ROUNDS = process.env.SOAK ? 100_000 : 1000;
 const CLUSTER = 512;
 const PATHS = ["HD0.img", "HD1 with a long name.img", "sub/Диск.iso"];
 const MAX_ACCESSES = 200_000;
-
-function bytesAt(image: Medium, offset: number, length: number) {
-  const bytes = Buffer.alloc(length);
-  image.read(offset, bytes);
-  return bytes;
-}
 
 /** A sound card, and where its parts are. */
 function specimen(format: Format) {

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { createCipheriv } from "node:crypto";
+import type { Medium } from "../../host-sim/storage/card.js";
 
 /** The same bytes for the same seed. */
 export function noise(length: number, seed = 0) {
@@ -23,4 +24,16 @@ export function assertBytes(actual: Uint8Array | undefined, expected: Uint8Array
   assert.equal(actual?.length, expected.length, `length of ${what}`);
   if (Buffer.compare(actual!, expected))
     assert.fail(`${what} differs at ${expected.findIndex((byte, at) => byte !== actual![at])}`);
+}
+
+export function bytesAt(image: Medium, offset: number, length: number) {
+  const bytes = Buffer.alloc(length);
+  image.read(offset, bytes);
+  return bytes;
+}
+
+export function cdb10(opcode: number, block: number, count: number, flags = 0) {
+  const cdb = Buffer.from([opcode, flags, 0, 0, 0, 0, 0, count >> 8, count & 0xff, 0]);
+  cdb.writeUInt32BE(block, 2);
+  return cdb;
 }
