@@ -15,6 +15,9 @@ export const BUTTONS: u32 = RP2350 ? 3 : 2;
 export const QUEUE_DEPTH: i32 = 64;
 /** Reselections that may time out in a row before the task is dropped. */
 export const RESELECTION_TRIES: i32 = 2;
+/** Of long work, in chunks or tape records: how many are done before the task disconnects, and then at a time. */
+export const STEPS_ON_THE_BUS: i32 = 2048;
+export const STEPS_PER_TURN: i32 = 64;
 export const MAX_CDB_BYTES: i32 = 16;
 
 export const MAX_BLOCK_BYTES: i32 = 8192;
@@ -66,7 +69,7 @@ export const SAVED_SLOT_BYTES: i32 = 2048;
 /** What READ BUFFER and WRITE BUFFER reach. */
 export const DATA_BUFFER_BYTES: i32 = FULL_BUS ? 16384 : 1024;
 export const ECHO_BUFFER_BYTES: i32 = FULL_BUS ? 4096 : 128;
-/** Of one WRITE SAME on an SBC-3 disk, which can say so. The bus is busy until it ends. */
+/** Of one WRITE SAME on an SBC-3 disk, which can say so. */
 export const MAX_WRITE_SAME_BLOCKS: u64 = 0x40_0000;
 /** The longest mask that SKIP READ and SKIP WRITE can name. */
 export const SKIP_MASK_BYTES: i32 = 256;

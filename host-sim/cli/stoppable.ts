@@ -1,4 +1,4 @@
-// Signals are heard only between two turns of the event loop, and the firmware can stay in one command for hours. So a
+// Signals are heard only between two turns of the event loop, and a drive can keep the bus for hours. So a
 // command that has to end in good order runs in a thread, and the main thread is left to listen.
 import { once } from "node:events";
 import { parentPort, Worker } from "node:worker_threads";

@@ -28,6 +28,14 @@ export class Batch {
     return pending;
   }
 
+  get isOut(): boolean {
+    return this.submitted.every(({ pending }) => pending.started !== undefined);
+  }
+
+  get isDone(): boolean {
+    return this.submitted.every(({ pending }) => pending.result);
+  }
+
   close(): void {
     this.brake?.cancel();
   }

@@ -81,15 +81,18 @@ export function refusalOfShort(cdb: Uint8Array, found: Measure, dataOut: Uint8Ar
 }
 
 /**
- * A question may meet a unit attention, or a drive that is not ready. That is then the answer to the command that
+ * A question may meet a unit attention, or a drive that is busy or not ready. That is then the answer to the command that
  * was to follow. Undefined if the drive will refuse that command by itself.
  */
 export function measure(ask: Ask): Measure | Result | undefined {
-  const type = ask(INQUIRY).data[0] & DEVICE_TYPE_MASK;
+  const inquiry = ask(INQUIRY);
+  if (inquiry.status === Status.Busy) return inquiry;
+  const type = inquiry.data[0] & DEVICE_TYPE_MASK;
   if (type === DeviceType.CdRom) return undefined;
   const isTape = type === DeviceType.Tape;
   const answer = ask(isTape ? MODE_SENSE : READ_CAPACITY);
   const { status, sense, data } = answer;
+  if (status === Status.Busy) return answer;
   if (status !== Status.Good) return sense && parseSense(sense)?.key !== ILLEGAL_REQUEST ? answer : undefined;
   if (isTape) return { isTape, blockBytes: numberAt(data, TAPE_BLOCK_LENGTH), blocks: 0 };
   let last = numberAt(data, [0, 4]);

@@ -5,6 +5,7 @@ import type { Simulation } from "../simulation/simulation.js";
 import { type BusTarget, scanBus, type Unit } from "./bus-target.js";
 import type { ChapAccount } from "./chap.js";
 import { Connection, type ConnectionHost } from "./connection.js";
+import { Errands } from "./errands.js";
 import { isRegistered } from "./holdings.js";
 import type { Holder, HolderStore } from "./initiator-ids.js";
 import { MAX_CONNECTIONS } from "./limits.js";
@@ -55,6 +56,7 @@ export class Gateway implements ConnectionHost {
   readonly stopped: Promise<void>;
   private readonly server: Server = createServer({ pauseOnConnect: true });
   private readonly connections = new Set<Connection>();
+  private readonly errands: Errands;
   private readonly poweredOnAt = performance.now();
   private failure: unknown;
 
@@ -65,6 +67,7 @@ export class Gateway implements ConnectionHost {
   ) {
     this.chap = options.chap;
     this.vigil = new Vigil(options.readAhead);
+    this.errands = new Errands(simulation);
     this.targets = scanBus(simulation, units, options.holdersOf);
     if (!this.targets.length) throw new InputError("no drive answers on the bus");
     this.stopped = new Promise((resolve, reject) => {
@@ -107,7 +110,7 @@ export class Gateway implements ConnectionHost {
     if (!seat)
       throw new LoginRefusal(LoginStatus.OutOfResources, `${target.name} has no SCSI ID left for an initiator`);
     this.note(`${JSON.stringify(initiatorName)} is initiator ${seat.id} of ${target.name}`);
-    return new Nexus(this.simulation, target, seat, this.poweredOnAt);
+    return new Nexus(this.simulation, target, seat, this.errands, this.poweredOnAt);
   }
 
   endSessionsOf(target: BusTarget, matches: (holder?: Holder) => boolean = () => true): void {

@@ -4,6 +4,7 @@ import type { HostAdapter } from "../initiator/adapter/host-adapter.js";
 import { InputError } from "../errors.js";
 import { errnoOf } from "../media/errno.js";
 import type { BusTarget } from "./bus-target.js";
+import type { Errands } from "./errands.js";
 import type { Holder, Seat } from "./initiator-ids.js";
 import { CANNOT_REGISTER, NEXUS_LOSS, type Reply, replyWith, type Request } from "./replies.js";
 
@@ -72,10 +73,12 @@ export class Holdings {
     else if (opcode === Opcode.PreventAllow) note(Opcode.PreventAllow, (cdb[4] & PREVENT) !== 0);
   }
 
-  giveBack(): void {
+  giveBack(errands: Errands): void {
     const { target, seat } = this;
     const commands = [...this.undo].flatMap(([lun, opcodes]) => [...opcodes].map((opcode) => ({ lun, opcode })));
-    for (const { lun, opcode } of commands) statusPastAttentions(this.host, target.id, lun, [opcode, 0, 0, 0, 0, 0]);
+    for (const { lun, opcode } of commands) {
+      errands.whenFree(target.id, lun, () => statusPastAttentions(this.host, target.id, lun, [opcode, 0, 0, 0, 0, 0]));
+    }
     seat.occupied = false;
     if (commands.length || this.unreported.size) target.seats.noteLoss(seat.holder);
     else isStored(() => target.seats.clearReserver(seat.holder as Holder));
@@ -104,11 +107,12 @@ function isStored(store: () => void): boolean {
   }
 }
 
-/** To REGISTER no key in place of none changes nothing, and is a conflict for an ID that has one. */
+/** To REGISTER no key in place of none changes nothing, and is a conflict for an ID that has one. A busy drive may have one. */
 export function isRegistered(host: HostAdapter, { id, luns }: BusTarget): boolean {
   const cdb = [Opcode.PersistentReserveOut, 0, 0, 0, 0, 0, 0, 0, Registration.ListBytes, 0];
   const list = new Uint8Array(Registration.ListBytes);
-  return luns.some((lun) => statusPastAttentions(host, id, lun, cdb, list) === Status.ReservationConflict);
+  const statuses = luns.map((lun) => statusPastAttentions(host, id, lun, cdb, list));
+  return statuses.includes(Status.ReservationConflict) || statuses.includes(Status.Busy);
 }
 
 function statusPastAttentions(

@@ -26,6 +26,8 @@ export const MAX_IMMEDIATE_COMMANDS = 4;
 export const BATCH_BYTES = 256 * KIB;
 /** After this long a session starts no further command until the others have had a turn. */
 export const TURN_MS = 5;
+/** While a logical unit works on one session's command off the bus, the others wait this long, and then get BUSY. */
+export const PATIENCE_MS = 100;
 /** What a long command reads or writes before the other sessions get a turn. */
 export const PIECE_BYTES = 1 * MIB;
 /** For each target: sessions that have ended, and whose initiators have yet to hear what they have lost. */

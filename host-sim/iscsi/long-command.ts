@@ -1,4 +1,4 @@
-// VERIFY and WRITE SAME can keep the bus for hours with no data on it. They go out in pieces, so that others get a turn.
+// VERIFY and WRITE SAME can keep a drive for hours with no data on the bus. They go out in pieces, so that others get a turn.
 import { bigEndian } from "../initiator/adapter/cdb.js";
 import { type Ask, fieldsOf, type Measure, numberAt } from "./extents.js";
 import { PIECE_BYTES } from "./limits.js";

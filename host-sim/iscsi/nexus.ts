@@ -6,11 +6,12 @@ import { SECOND } from "../initiator/timing.js";
 import type { Simulation } from "../simulation/simulation.js";
 import { Batch } from "./batch.js";
 import type { BusTarget } from "./bus-target.js";
+import type { Errands } from "./errands.js";
 import { type Ask, isWrite, type Measure, measure, numberAt, refusalOfShort } from "./extents.js";
 import { Holdings } from "./holdings.js";
 import type { Seat } from "./initiator-ids.js";
 import { LongCommand, mayBeLong } from "./long-command.js";
-import { LOST, NO_ANSWER, type Reply, replyWith, type Request } from "./replies.js";
+import { BUSY, LOST, NO_ANSWER, type Reply, replyWith, type Request } from "./replies.js";
 
 const REPORT_LUNS = 0xa0;
 /** TEST UNIT READY, INQUIRY, SYNCHRONIZE CACHE and each READ. With the writes, they leave the block size as it is. */
@@ -26,10 +27,19 @@ const CLOCK_MATTERS_FOR = 181 * SECOND;
 /** Each command that is given too little costs a HostTimeout, and the simulated clock stops at ten years. */
 const STALLS_ALLOWED_FOR = 24 * 3600 * SECOND;
 
+/** Requests that have gone to the host adapter together, and the replies that have come so far. */
+interface Sent {
+  readonly first: Request;
+  readonly batch: Batch;
+  readonly replies: Reply[];
+}
+
 export class Nexus {
   private readonly host: HostAdapter;
   private readonly holdings: Holdings;
   private readonly underWay = new WeakMap<Request, LongCommand>();
+  /** The command, or the piece of one, that the drive is working on off the bus. */
+  private errand: Sent | undefined;
   /** Another session's measure does not show that this one has heard of the medium. */
   private readonly confirmed = new WeakSet<Measure>();
   /** When a drive last said that it is not ready yet, in real milliseconds, unless the clock has caught up since. */
@@ -39,6 +49,7 @@ export class Nexus {
     private readonly simulation: Simulation,
     readonly target: BusTarget,
     readonly seat: Seat,
+    private readonly errands: Errands,
     private readonly poweredOnAt: number,
   ) {
     this.host = simulation.host(seat.id);
@@ -48,15 +59,27 @@ export class Nexus {
 
   /** Gives the replies to the first of the requests. If it gives none, a long command wants to be asked again. */
   execute(requests: readonly Request[]): Reply[] {
-    this.keepUpWithTheClock();
     const [first] = requests;
-    const reply = this.underWay.has(first) ? undefined : (this.holdings.intercept(first) ?? this.judge(first));
-    if (reply) return [reply];
+    const turn = this.errands.advance(this.target.id, first.lun);
+    const hasBegun = this.errand || this.underWay.has(first);
+    if (turn !== "go" && !this.errand?.batch.isDone) return turn === "busy" && !hasBegun ? [BUSY] : [];
+    const sent = this.errand ?? this.start(requests);
+    if (Array.isArray(sent)) return sent;
+    this.errand = sent.batch.isDone ? undefined : sent;
+    if (this.errand) return [];
+    sent.batch.close();
     const long = this.underWay.get(first);
-    if (long) return this.advance(first, long);
-    // Only those that need no judging go along with it.
-    const end = requests.findIndex((request, at) => at > 0 && !(this.isPlain(first) && this.isPlain(request)));
-    return this.send(end < 0 ? requests : requests.slice(0, end));
+    return long ? afterPiece(long, sent.replies[0]) : sent.replies;
+  }
+
+  /** The first request has been aborted, or its session is over. */
+  abandon(): void {
+    const { errand } = this;
+    if (!errand) return;
+    this.errand = undefined;
+    if (!errand.batch.isDone) this.manage(["abort"], errand.first.lun as number);
+    errand.batch.close();
+    this.errands.advance(this.target.id, errand.first.lun);
   }
 
   /** Tries the functions in turn, since an old drive rejects the newer messages. True if one was carried out. */
@@ -68,12 +91,25 @@ export class Nexus {
   }
 
   close(): void {
-    this.holdings.giveBack();
+    this.abandon();
+    this.holdings.giveBack(this.errands);
+  }
+
+  private start(requests: readonly Request[]): Sent | Reply[] {
+    this.keepUpWithTheClock();
+    const [first] = requests;
+    const reply = this.underWay.has(first) ? undefined : (this.holdings.intercept(first) ?? this.judge(first));
+    if (reply) return [reply];
+    const long = this.underWay.get(first);
+    if (long) return this.send([{ ...first, cdb: long.nextPiece() }]);
+    // Only those that need no judging go along with it.
+    const end = requests.findIndex((request, at) => at > 0 && !(this.isPlain(first) && this.isPlain(request)));
+    return this.send(end < 0 ? requests : requests.slice(0, end));
   }
 
   /** It needs no question to the drive first, and changes no answer to one. */
   private isPlain({ cdb, lun, dataOut }: Request): boolean {
-    if (this.holdings.owesNews(lun)) return false;
+    if (this.holdings.owesNews(lun) || this.errands.occupy(this.target.id, lun)) return false;
     if (!isWrite(cdb)) return HARMLESS.has(cdb[0]);
     const known = this.target.measures.get(lun);
     return known !== undefined && this.confirmed.has(known) && !refusalOfShort(cdb, known, dataOut);
@@ -98,20 +134,17 @@ export class Nexus {
     return undefined;
   }
 
-  private advance(request: Request, long: LongCommand): Reply[] {
-    const [reply] = this.send([{ ...request, cdb: long.nextPiece() }]);
-    if (reply.status === Status.Good && !long.isDone) return [];
-    // A conflict would say that nothing has been done.
-    return [reply.status === Status.ReservationConflict && long.isUnderWay ? LOST : reply];
-  }
-
-  private send(requests: readonly Request[]): Reply[] {
+  private send(requests: readonly Request[]): Sent {
     const batch = new Batch(this.host);
     const replies: Reply[] = [];
+    const [first] = requests;
     requests.forEach((request, at) => this.submit(batch, request, (reply) => (replies[at] = reply)));
-    this.simulation.runUntilDone();
-    batch.close();
-    return replies;
+    if (!isHarmless(first.cdb) && this.target.luns.includes(first.lun as number)) {
+      this.errands.begin(this.target.id, first.lun as number, batch);
+    } else {
+      this.simulation.runUntil(() => batch.isDone);
+    }
+    return { first, batch, replies };
   }
 
   private submit(batch: Batch, request: Request, done: (reply: Reply) => void): void {
@@ -131,11 +164,10 @@ export class Nexus {
       resetIfShort: this.simulation.now > STALLS_ALLOWED_FOR,
       onDone: (result) => {
         const isGood = result.status === Status.Good || result.status === Status.Intermediate;
-        const isHarmless = HARMLESS.has(cdb[0]) || isWrite(cdb);
         if (result.sense && parseSense(result.sense)?.asc === LOGICAL_UNIT_NOT_READY)
           this.notReadyAt ??= performance.now();
-        if (isGood && !isHarmless) this.holdings.remember(cdb, lun);
-        if (!isGood || !isHarmless) target.measures.clear();
+        if (isGood && !isHarmless(cdb)) this.holdings.remember(cdb, lun);
+        if (!isGood || !isHarmless(cdb)) target.measures.clear();
         // If the drive sent data to an initiator that came to write, it took none of that initiator's.
         const wrongWay = dataOut?.length && result.residue === -result.transferred;
         done(wrongWay ? { ...result, transferred: 0 } : result);
@@ -153,6 +185,8 @@ export class Nexus {
   }
 
   private keepUpWithTheClock(): void {
+    // A wait would let the drive work through it, and nobody else.
+    if (this.errands.any) return;
     const { notReadyAt } = this;
     this.notReadyAt = undefined;
     if (notReadyAt !== undefined) this.simulation.wait(Math.round((performance.now() - notReadyAt) * 1e6));
@@ -160,4 +194,15 @@ export class Nexus {
     const lag = Math.min((performance.now() - this.poweredOnAt) * 1e6, CLOCK_MATTERS_FOR) - this.simulation.now;
     if (lag > SECOND / 2) this.simulation.wait(Math.round(lag));
   }
+}
+
+function isHarmless(cdb: Uint8Array): boolean {
+  return HARMLESS.has(cdb[0]) || isWrite(cdb);
+}
+
+/** Nothing, if another piece is to follow. */
+function afterPiece(long: LongCommand, reply: Reply): Reply[] {
+  if (reply.status === Status.Good && !long.isDone) return [];
+  // A conflict would say that nothing has been done.
+  return [reply.status === Status.ReservationConflict && long.isUnderWay ? LOST : reply];
 }

@@ -18,6 +18,7 @@ export interface Reply extends Pick<Result, "outcome" | "status" | "sense" | "tr
 export const NO_ANSWER: Reply = { outcome: "no-answer", status: undefined, sense: undefined, transferred: 0 };
 /** TASK ABORTED, on which an initiator tries again: the command was lost to another one. */
 export const LOST: Reply = { outcome: "completed", status: 0x40, sense: undefined, transferred: 0 };
+export const BUSY: Reply = { ...LOST, status: Status.Busy };
 /** ILLEGAL REQUEST, INVALID FIELD IN COMMAND INFORMATION UNIT: the expected length does not suit the CDB. */
 export const LENGTH_MISMATCH = checkCondition(0x05, 0x0e, 0x03);
 /** ILLEGAL REQUEST, INVALID FIELD IN CDB. */

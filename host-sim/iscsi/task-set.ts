@@ -34,7 +34,7 @@ const MESSAGES: Readonly<Record<number, readonly ManagementFunction[]>> = {
   [TaskFunction.ColdReset]: ["device-reset"],
 };
 
-/** A session's commands that have yet to cross the bus. They cross in the order in which they came. */
+/** A session's commands that have no answer yet. They cross the bus in the order in which they came. */
 export class TaskSet {
   private tasks: ScsiTask[] = [];
 
@@ -96,7 +96,6 @@ export class TaskSet {
 
   private carryOut(name: number, request: Pdu): number {
     if (name === TaskFunction.AbortTask) {
-      // No task is on the bus between two PDUs, so there is nothing for ABORT TAG to find.
       const task = this.find(request.get(Field.ReferencedTag));
       this.drop((other) => other === task);
       return task ? TaskResponse.Complete : TaskResponse.NoSuchTask;
@@ -133,6 +132,7 @@ export class TaskSet {
   }
 
   private drop(matches: (task: ScsiTask) => boolean): void {
+    if (this.tasks.length && matches(this.tasks[0])) this.nexus.abandon();
     for (const task of this.tasks) if (matches(task) && !task.command.immediate) this.channel.window++;
     this.tasks = this.tasks.filter((task) => !matches(task));
   }

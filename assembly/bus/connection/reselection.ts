@@ -7,6 +7,7 @@ import { Sense } from "../../scsi/sense/sense";
 import { DisconnectPolicy, Setting } from "../../scsi/settings";
 import { Target, Targets } from "../../scsi/tasks/target";
 import { dispatch } from "../../scsi/tasks/dispatch";
+import { isAtWork, workOn } from "../../scsi/tasks/labour";
 import { Stage, Task, TransferRule } from "../../scsi/tasks/task";
 import { abandon } from "../../scsi/tasks/task-manager";
 import { arbitrate, contend, priorityOf } from "./arbitration";
@@ -17,14 +18,9 @@ import { pacing } from "./pacing";
 /** With Disconnect=always the bus stays free this long: a driver that takes an interrupt first can still queue a task. */
 const HOSTS_TURN_US: u64 = 200;
 
-/** It has started, but has neither data nor status yet. */
-export function isAtWork(task: Task): bool {
-  return task.stage == Stage.Running && task.unit.work.isBusy;
-}
-
 /**
- * A drive that takes time begins its next seek off the bus. Gives the microseconds until the first task that is at work
- * has done, and at most `limit`.
+ * Off the bus a drive goes on with long work, and one that takes time begins its next seek. Gives the microseconds until
+ * that is due again, and at most `limit`.
  */
 export function keepWorking(targets: Targets, limit: u32): u32 {
   for (let place = 0; place < targets.places; place++) {
@@ -32,7 +28,9 @@ export function keepWorking(targets: Targets, limit: u32): u32 {
     const task = unit ? unit.queue.nextToRun() : null;
     if (!task) continue;
     if (task.stage == Stage.Queued && unit!.queue.mechanism) dispatch(task);
-    if (isAtWork(task)) limit = min(limit as u64, task.unit.work.busyUntil - port.micros()) as u32;
+    if (!isAtWork(task)) continue;
+    const until = workOn(task);
+    if (isAtWork(task)) limit = min(limit as u64, until - port.micros()) as u32;
   }
   return limit;
 }

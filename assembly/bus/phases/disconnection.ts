@@ -1,5 +1,6 @@
 import { port } from "../../ports";
 import { Sense } from "../../scsi/sense/sense";
+import { workOn } from "../../scsi/tasks/labour";
 import { Task } from "../../scsi/tasks/task";
 import { connection } from "../connection/connection";
 import { idleUntil } from "../connection/full-port";
@@ -19,7 +20,7 @@ export function disconnect(task: Task): void {
 
 /** For a task that is at work and may not disconnect. It returns at each change of a line, so that ATN is honoured. */
 export function holdBus(task: Task): void {
-  idleUntil(task.unit.work.busyUntil);
+  idleUntil(workOn(task));
   if (port.resetPending()) connection.end();
 }
 

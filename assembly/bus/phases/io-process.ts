@@ -2,6 +2,7 @@
 // @hot file
 import { FULL_BUS } from "../../support/build";
 import { dispatch } from "../../scsi/tasks/dispatch";
+import { isAtWork } from "../../scsi/tasks/labour";
 import { Sense } from "../../scsi/sense/sense";
 import { DisconnectPolicy, Setting } from "../../scsi/settings";
 import { Direction, Stage, Task, TransferRule } from "../../scsi/tasks/task";
@@ -10,7 +11,6 @@ import { deviceOf } from "../../scsi/tasks/device";
 import { burstIsOver } from "./chunking";
 import { cdb, cdbBytes, receiveCommand } from "./command-phase";
 import { connection } from "../connection/connection";
-import { isAtWork } from "../connection/reselection";
 import { moveData } from "./data-phase";
 import { attend, Delivery, negotiateIfDue, sendMessage, sendTwoByteMessage } from "../messages/dialogue";
 import { disconnect, holdBus } from "./disconnection";

@@ -42,6 +42,8 @@ export abstract class BlockDrive extends Drive {
   /** The extent of the running command, in bytes of the medium. */
   start: u64 = 0;
   extentBytes: u64 = 0;
+  /** How much of it has been dealt with, where no data crosses the bus. */
+  done: u64 = 0;
 
   constructor(model: DriveProfile, settings: Settings, commands: CommandTable, images: ImageSet) {
     super(model, settings, commands, images);
@@ -81,6 +83,7 @@ export abstract class BlockDrive extends Drive {
     }
     this.start = block * this.blockSize;
     this.extentBytes = count * this.blockSize;
+    this.done = 0;
     return true;
   }
 
@@ -89,15 +92,21 @@ export abstract class BlockDrive extends Drive {
     return this.attemptRead(Occasion.Read, offset, into) == Io.Ok ? into.length : this.reread(task, offset, into);
   }
 
-  /** As much of the extent from `done` on as fits in SCRATCH. Null at its end, and if the task cannot go on. */
-  nextPiece(task: Task, done: u64): Bytes | null {
-    if (done >= this.extentBytes || task.failed) return null;
+  /** As much of the rest of the extent as fits in SCRATCH. Null at its end, and if the task cannot go on. */
+  nextPiece(task: Task): Bytes | null {
+    if (this.done >= this.extentBytes || task.failed) return null;
     if (port.resetPending()) {
       task.fail(Sense.CommandAborted);
       return null;
     }
     const most = SCRATCH.length - (SCRATCH.length % this.blockSize);
-    return scratch(min<u64>(this.extentBytes - done, most) as i32);
+    return scratch(min<u64>(this.extentBytes - this.done, most) as i32);
+  }
+
+  /** True if more of the extent is left. */
+  advance(bytes: i32): bool {
+    this.done += bytes;
+    return this.done < this.extentBytes;
   }
 
   /** Moves a block to a spare place, if `flag` of page 01h allows that and it helps. */

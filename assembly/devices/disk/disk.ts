@@ -62,6 +62,9 @@ export class Disk extends BlockDrive {
   /** What the running command has learnt from the earlier parts of its data. */
   listHeader: u32 = 0;
   listDetail: u32 = 0;
+  /** What FORMAT UNIT or WRITE SAME is writing. It lies in the buffer that it came in. */
+  readonly pattern: Bytes = new Bytes();
+  stampsBlocks: bool = false;
   /** Of the last SKIP READ or SKIP WRITE. */
   readonly skipMask: Bytes;
   private mediumBytes: u64 = 0;

@@ -34,7 +34,6 @@ const enum PatternType {
 }
 
 const NOTHING = new Bytes();
-const pattern = new Bytes();
 
 export function formatUnit(task: Task): void {
   const disk = diskOf(task);
@@ -88,11 +87,11 @@ function expectRest(task: Task): void {
 function format(task: Task, rest: Bytes): i32 {
   const disk = diskOf(task);
   const flags = disk.speaksSasi ? 0 : task.cdb[1];
-  pattern.pointAt(rest, 0, disk.listDetail & LENGTH);
+  const patternBytes = disk.listDetail & LENGTH;
   beginChange(task);
   disk.flaws.length = 0;
   if (flags & FORMAT_DATA && flags & COMPLETE_LIST) disk.grownDefects.length = 0;
-  addDefects(task, flags & DEFECT_FORMAT, rest, pattern.length);
+  addDefects(task, flags & DEFECT_FORMAT, rest, patternBytes);
   endChange(task);
   if (!task.failed && disk.diskModel.announcesFormat) disk.sense.announce(Sense.MediumMayHaveChanged, task.initiator);
   if (FULL_BUS && !task.failed) {
@@ -102,7 +101,7 @@ function format(task: Task, rest: Bytes): i32 {
 
   if (!task.failed && disk.listHeader & HAS_PATTERN && disk.setExtent(task, 0, disk.blocks)) {
     task.finisher = commit;
-    fillExtent(task, pattern, (disk.listDetail & STAMP_ADDRESS) != 0);
+    fillExtent(task, rest, patternBytes, (disk.listDetail & STAMP_ADDRESS) != 0);
   }
   return rest.length;
 }

@@ -5,6 +5,7 @@ import { DRIVE_COMMANDS, succeed } from "../../scsi/commands/drive-commands";
 import { Counter } from "../../scsi/pages/log-pages";
 import { Opcode } from "../../scsi/opcodes";
 import { RecoveryFlag } from "../../scsi/tasks/device";
+import { labour } from "../../scsi/tasks/labour";
 import { Standard } from "../../scsi/tasks/profile";
 import { Sense } from "../../scsi/sense/sense";
 import { Task } from "../../scsi/tasks/task";
@@ -47,11 +48,14 @@ function endAtError(task: Task, chunk: Bytes, length: i32): i32 {
 export function verify(task: Task): void {
   const drive = blockDriveOf(task);
   if (!takeExtent(task)) return;
-  if (task.cdb[1] & BYTE_CHECK) return task.receive(drive.extentBytes, drive.blockSize, compareChunk);
-  let done: u64 = 0;
-  for (let piece = drive.nextPiece(task, 0); piece; piece = drive.nextPiece(task, done)) {
-    done += readToVerify(task, done, piece);
-  }
+  if (task.cdb[1] & BYTE_CHECK) task.receive(drive.extentBytes, drive.blockSize, compareChunk);
+  else labour(task, verifyPiece);
+}
+
+function verifyPiece(task: Task): bool {
+  const drive = blockDriveOf(task);
+  const piece = drive.nextPiece(task);
+  return piece != null && drive.advance(readToVerify(task, drive.done, piece));
 }
 
 function readToVerify(task: Task, position: u64, into: Bytes): i32 {

@@ -1,8 +1,10 @@
 // The commands that change blocks. None sends GOOD before its data is on the card.
 import { Io } from "../../ports/port";
+import { FULL_BUS } from "../../support/build";
 import { Bytes } from "../../support/bytes";
 import { MAX_WRITE_SAME_BLOCKS } from "../../support/limits";
 import { Opcode } from "../../scsi/opcodes";
+import { labour } from "../../scsi/tasks/labour";
 import { Standard } from "../../scsi/tasks/profile";
 import { Mover, Task } from "../../scsi/tasks/task";
 import { scratch } from "./block-drive";
@@ -103,23 +105,38 @@ export function writeSame(task: Task): void {
 }
 
 function takeSameBlock(task: Task, block: Bytes): i32 {
-  fillExtent(task, block, false);
+  fillExtent(task, block, block.length, false);
   return block.length;
 }
 
-/** Repeats `pattern` within each block of the extent; an empty one gives zeros. `stamped` blocks begin with their address. */
-export function fillExtent(task: Task, pattern: Bytes, stamped: bool): void {
+/**
+ * Repeats the first `length` bytes of `chunk`, which has come from the host, within each block of the extent. None give
+ * zeros. `stamped` blocks begin with their address.
+ */
+export function fillExtent(task: Task, chunk: Bytes, length: i32, stamped: bool): void {
   const disk = diskOf(task);
+  disk.pattern.pointAt(chunk, 0, length);
+  disk.stampsBlocks = stamped;
+  labour(task, fillPiece);
+}
+
+function fillPiece(task: Task): bool {
+  const disk = diskOf(task);
+  const piece = disk.nextPiece(task);
+  if (!piece) return false;
   const size = disk.blockSize as i32;
-  let done: u64 = 0;
-  for (let piece = disk.nextPiece(task, 0); piece; piece = disk.nextPiece(task, done)) {
-    const first = stamped ? (((disk.start + done) / size) as u32) : 0;
-    for (let at = 0, block = first; at < piece.length && (stamped || done == 0); at += size, block++) {
-      for (let i = 0; i < size; i++) piece[at + i] = pattern.length ? pattern[i % pattern.length] : 0;
-      if (stamped) piece.setBe32(at, block);
-    }
-    done += disk.write(task, disk.start + done, piece);
+  const offset = disk.start + disk.done;
+  // Once the task has left the bus, others use SCRATCH between its steps.
+  if (disk.done == 0 || (FULL_BUS && task.step)) repeat(disk.pattern, size, piece);
+  if (disk.stampsBlocks) {
+    for (let at = 0, block = (offset / size) as u32; at < piece.length; at += size) piece.setBe32(at, block++);
   }
+  return disk.advance(disk.write(task, offset, piece));
+}
+
+function repeat(pattern: Bytes, blockSize: i32, into: Bytes): void {
+  for (let i = 0; i < blockSize; i++) into[i] = pattern.length ? pattern[i % pattern.length] : 0;
+  for (let at = blockSize; at < into.length; at += blockSize) into.copyFrom(at, into, 0, blockSize);
 }
 
 export function synchronizeCache(task: Task): void {

@@ -64,6 +64,11 @@ export abstract class Cartridge extends Medium {
     return block == this.position.block && file == ANY ? Found.Goal : this.seek(block, file);
   }
 
+  /** Learns where one more object lies on the way to `goal`, and does not move. False if `seek` needs no more. */
+  scout(_goal: Position): bool {
+    return false;
+  }
+
   /** From the record that `peek` found. */
   read(at: u32, into: Bytes): Io {
     return this.file.read(this.recordOffset + at, into);

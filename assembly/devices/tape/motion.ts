@@ -5,6 +5,7 @@ import { Task } from "../../scsi/tasks/task";
 import { Cartridge, Found } from "./cartridge";
 import { failAt, failAtBeginning } from "./conditions";
 import { ANY } from "./position";
+import { isPutOff } from "./scouting";
 import { tapeOf } from "./tape";
 import { flush } from "./write";
 
@@ -39,6 +40,7 @@ function capped(goal: u64): u32 {
 }
 
 function moveTo(task: Task, block: u32, file: u32): void {
+  if (isPutOff(task, block, file)) return;
   const found = tapeOf(task).cartridge.move(block, file);
   const wantedEnd = block == ANY && file == ANY && found == Found.EndOfData;
   if (found != Found.Goal && !wantedEnd) failAt(task, found);
@@ -64,9 +66,10 @@ function spaceForward(task: Task, cartridge: Cartridge, unit: Unit, count: u32):
   const block = position.block;
   const file = position.file;
   const overBlocks = unit == Unit.Blocks;
-  let found = overBlocks
-    ? cartridge.move(capped((block as u64) + count), file + 1)
-    : cartridge.move(ANY, capped((file as u64) + count));
+  const goalBlock = overBlocks ? capped((block as u64) + count) : ANY;
+  const goalFile = overBlocks ? file + 1 : capped((file as u64) + count);
+  if (isPutOff(task, goalBlock, goalFile)) return;
+  let found = cartridge.move(goalBlock, goalFile);
   const marks = position.file - file;
   if (overBlocks && marks > 0) found = Found.Filemark;
   if (found != Found.Goal)

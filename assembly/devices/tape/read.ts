@@ -5,6 +5,7 @@ import { FULL_BUS } from "../../support/build";
 import { Bytes } from "../../support/bytes";
 import { Counter } from "../../scsi/pages/log-pages";
 import { Sense } from "../../scsi/sense/sense";
+import { labour } from "../../scsi/tasks/labour";
 import { Task } from "../../scsi/tasks/task";
 import { Found } from "./cartridge";
 import { failAt, failLength } from "./conditions";
@@ -34,10 +35,15 @@ export function verify(task: Task): void {
   const transfer = tape.transfer;
   if (task.cdb[1] & BYTE_COMPARE) return task.refuseCdb(1, 1);
   if (!transfer.begin(task, tape.blockLength, tape.cartridge.position)) return;
-  for (; transfer.moved < transfer.records && !task.failed; transfer.moved++) {
-    if (givesUp()) failAt(task, Found.CardError);
-    else enterRecord(task, tape);
-  }
+  labour(task, verifyRecord);
+  if (FULL_BUS && task.step) task.finisher = returnIfInterrupted;
+}
+
+function verifyRecord(task: Task): bool {
+  const tape = tapeOf(task);
+  if (givesUp()) failAt(task, Found.CardError);
+  else enterRecord(task, tape);
+  return ++tape.transfer.moved < tape.transfer.records && !task.failed;
 }
 
 /** Moves over the next object. True if it has data to send, even if its length fails the task. */

@@ -85,6 +85,17 @@ export class SimhCartridge extends Cartridge {
     return Found.Goal;
   }
 
+  scout(goal: Position): bool {
+    const position = this.position;
+    if (!this.index.end.isShortOf(goal.block, goal.file)) return false;
+    behind.copyFrom(position);
+    position.copyFrom(this.index.end);
+    const found = this.peek();
+    if (found < Found.EndOfData) this.pass(found);
+    position.copyFrom(behind);
+    return found < Found.EndOfData;
+  }
+
   roomForRecords(length: u32, capacity: u64): u64 {
     return min<u64>(this.bytesLeft(capacity) / spanOf(length), ANY - 1 - this.position.block);
   }

@@ -17,12 +17,16 @@ class Stretch extends Position {
  */
 @final
 export class TapeIndex {
-  /** The entry at `count` is where the known part ends. */
   private stretches: StaticArray<Stretch> = new StaticArray<Stretch>(TAPE_INDEX_STRETCHES + 1);
   private count: i32 = 0;
 
   constructor() {
     for (let i = 0; i < this.stretches.length; i++) this.stretches[i] = new Stretch();
+  }
+
+  /** Where the known part ends. */
+  get end(): Position {
+    return this.stretches[this.count];
   }
 
   /** Forgets all beyond a known position. */

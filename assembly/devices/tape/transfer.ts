@@ -6,7 +6,7 @@ const FIXED: u32 = 0x01;
 /** Records run across chunks, so the bus may cut a transfer wherever it suits the card. */
 export const GRANULE_BYTES: i32 = 512;
 
-/** The state of the READ or WRITE that is running. */
+/** The state of the command that is running. */
 @final
 export class Transfer {
   fixed: bool = false;
@@ -20,6 +20,8 @@ export class Transfer {
   end: u32 = 0;
   /** Where the command found the tape. WRITE FILEMARKS keeps its own here too. */
   readonly start: Position = new Position();
+  /** Where SPACE or LOCATE is bound for. */
+  readonly goal: Position = new Position();
 
   /** In the units of the CDB: blocks if they are fixed, else bytes. */
   get residue(): u32 {

@@ -8,7 +8,7 @@ import { Command, Rule } from "./command";
 import { Device, deviceOf, RecoveryFlag } from "./device";
 import { LogicalUnit } from "./logical-unit";
 import { Method, Predicted } from "./prediction";
-import { Status, Task } from "./task";
+import { Handler, Status, Task } from "./task";
 import { NEVER } from "./work";
 
 function simulator(): FullPort {
@@ -42,9 +42,14 @@ export function perform(task: Task, command: Command): void {
   if (mishap == Mishap.Hang) task.unit.work.lastUntil(endOfHang());
   if (mishap == Mishap.Sense) takeSense(task);
   else if (!(command.rules & Rule.Informs)) predict(task);
-  if (task.failed) return;
-  if (mechanism) mechanism.run(task, command.handler);
-  else command.handler(task);
+  if (!task.failed) runHandler(task, command.handler);
+}
+
+/** In the time that the drive would take, if it takes any. */
+export function runHandler(task: Task, handler: Handler): void {
+  const mechanism = deviceOf(task).queue.mechanism;
+  if (mechanism) mechanism.run(task, handler);
+  else handler(task);
 }
 
 /** What REQUEST SENSE says when there is no error to report. */

@@ -62,6 +62,8 @@ export const NOT_LINKED: i32 = -1;
  */
 export type Mover = (task: Task, chunk: Bytes) => i32;
 export type Handler = (task: Task) => void;
+/** Does a little of a long piece of work. True if there is more. */
+export type Step = (task: Task) => bool;
 
 /**
  * One command, from its CDB to its status. A handler either settles it at once, or names a transfer and returns.
@@ -97,6 +99,8 @@ export class Task {
   mover: ((task: Task, chunk: Bytes) => i32) | null = null;
   /** Runs once before the status, and also if the task is aborted: the place to commit or to take back. */
   finisher: ((task: Task) => void) | null = null;
+  /** Set while long work is left to do off the bus. */
+  step: ((task: Task) => bool) | null = null;
   /** The bus broke the transfer off. */
   interrupted: bool = false;
 
@@ -134,6 +138,7 @@ export class Task {
     this.length = this.offset = 0;
     this.mover = null;
     this.finisher = null;
+    if (FULL_BUS) this.step = null;
     this.interrupted = false;
     this.stage = Stage.Queued;
     this.heldBy = this.failedReselections = 0;

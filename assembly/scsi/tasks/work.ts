@@ -11,6 +11,8 @@ export class Work {
   quietUntil: u64 = 0;
   /** The running task has neither data nor status before this. */
   busyUntil: u64 = 0;
+  /** When it takes its next steps, if it has some left. */
+  nextTurn: u64 = 0;
   /** The running task is to end with `remark`, unless it has worse to report. */
   hasRemark: bool = false;
   remarkPredicts: bool = false;

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import { connect } from "node:net";
 import { readBootLog } from "../../../host-sim/analysis/boot-report.js";
+import { bigEndian } from "../../../host-sim/initiator/adapter/cdb.js";
 import { Gateway } from "../../../host-sim/iscsi/gateway.js";
 import { simulate } from "../../../host-sim/index.js";
 
@@ -173,4 +174,16 @@ export class Client {
     assert.equal((await this.request(0x06, 0x80)).opcode, 0x26);
     await this.untilClosed();
   }
+}
+
+export const withData = (write) => ({ write, immediate: Math.min(write.length, 65536) });
+export const cdb16 = (opcode, block, count) => [opcode, 0, ...bigEndian(block, 8), ...bigEndian(count, 4), 0, 0];
+export const login = (port, name, id = 0) =>
+  Client.login(port, { InitiatorName: `iqn.2026-12.local.test:${name}`, TargetName: targetName(id) });
+
+/** A session that has heard its unit attentions. */
+export async function settled(port, name, id = 0) {
+  const client = await login(port, name, id);
+  while ((await client.command(TEST_UNIT_READY)).sense?.startsWith("06"));
+  return client;
 }

@@ -7,30 +7,19 @@ import { projectPath } from "../../../host-sim/built-files.js";
 import { MemoryMedium } from "../../../host-sim/index.js";
 import { bigEndian } from "../../../host-sim/initiator/adapter/cdb.js";
 import { holderFiles } from "../../../host-sim/iscsi/holder-file.js";
-import { errnoError } from "../../../host-sim/media/errno.js";
 import { contentOf } from "../../../host-sim/media/memory-medium.js";
-import { WatchedMedium } from "../../../host-sim/media/watched-medium.js";
 import { cdb10, noise } from "../../support/bytes.js";
 import { scratchPath, sparseFile } from "../../support/cards.js";
 import { startServe } from "../../support/serve.js";
 import { Desk } from "../cli/command-line.js";
-import { Client, DISK, NO_TAG, startGateway, TEST_UNIT_READY } from "./client.js";
+import { cdb16, DISK, login, settled, startGateway, TEST_UNIT_READY, withData } from "./client.js";
 
 const [GOOD, CONFLICT] = [0x00, 0x18];
 const [MISMATCH, NEXUS_LOSS] = ["050e03", "062907"];
 const RESERVE = [0x16, 0, 0, 0, 0, 0];
 const MIB = 2 ** 20;
 
-const login = (port, name) => Client.login(port, { InitiatorName: `iqn.2026-12.local.test:${name}` });
-const withData = (write) => ({ write, immediate: Math.min(write.length, 65536) });
 const writeBlock = (client) => client.command(cdb10(0x2a, 0, 1), withData(noise(512)));
-const cdb16 = (opcode, block, count) => [opcode, 0, ...bigEndian(block, 8), ...bigEndian(count, 4), 0, 0];
-
-async function settled(port, name) {
-  const client = await login(port, name);
-  while ((await client.command(TEST_UNIT_READY)).sense?.startsWith("06"));
-  return client;
-}
 
 function reserveOut(client, action, { key = 0, newKey = 0, aptpl = 0 }) {
   const list = Buffer.from([...bigEndian(key, 8), ...bigEndian(newKey, 8), 0, 0, 0, 0, aptpl, 0, 0, 0]);
@@ -206,60 +195,5 @@ describe("a persistent reservation", () => {
     assert.deepEqual([...other.load().keys()], [6]);
     writeFileSync(file, readFileSync(file, "utf8").replace('"version": 1', '"version": 2'));
     assert.throws(() => one.load(), /later busfree/);
-  });
-});
-
-describe("a long command", () => {
-  it("lets other sessions go on, and can be aborted", async (t) => {
-    const { port } = await startGateway(t, [{ ...DISK, blocks: 2 ** 33 }]);
-    const [a, b] = [await login(port, "a"), await login(port, "b")];
-    for (const [cdb, data] of [
-      [cdb16(0x8f, 2 ** 32, 2 ** 32 - 1)],
-      [cdb16(0x93, 0, 2 ** 22), withData(Buffer.alloc(512))],
-    ]) {
-      a.socket.write(a.commandPdu(cdb, data));
-      const task = a.tag;
-      assert.equal((await a.request(0x00, 0x80, { 20: NO_TAG })).opcode, 0x20);
-      assert.equal((await writeBlock(b)).status, GOOD);
-      assert.equal(await a.manage(1, { task }), 0);
-    }
-  });
-
-  it("does in pieces what it would do whole", async (t) => {
-    const image = new WatchedMedium(new MemoryMedium(4 * MIB));
-    const client = await login((await startGateway(t, [{ ...DISK, image }])).port, "a");
-    const block = Buffer.alloc(512, 0x5a);
-    assert.equal((await client.command(cdb10(0x41, 3, 8190), withData(block))).sense, "052100");
-    assert.equal((await client.command(cdb10(0x41, 3, 5000), withData(block))).status, GOOD);
-    assert.ok(
-      Buffer.alloc(4 * MIB)
-        .fill(0x5a, 3 * 512, 5003 * 512)
-        .equals(contentOf(image)),
-    );
-    image.watch = ({ offset, length }) => {
-      if (offset + length === 4 * MIB) throw errnoError("EIO", "injected");
-    };
-    assert.equal((await client.command(cdb10(0x2f, 0, 8191))).status, GOOD);
-    assert.equal((await client.command(cdb10(0x2f, 0, 8192))).sense, "031100");
-  });
-
-  it("does not keep serve from hearing a signal", async (t) => {
-    const image = sparseFile(2 ** 40);
-    const server = await startServe([image, "--profile", "modern"]);
-    t.after(() => server.stop("SIGKILL"));
-    const client = await settled(server.port, "a");
-    client.socket.write(client.commandPdu(cdb16(0x8f, 0, 2 ** 31)));
-    await client.request(0x00, 0x80, { 20: NO_TAG });
-    assert.equal(await server.stop("SIGINT"), 0);
-  });
-
-  it("is broken off for a signal if it cannot go in pieces", async (t) => {
-    const server = await startServe([sparseFile(2 ** 40), "--profile", "modern"]);
-    t.after(() => server.stop("SIGKILL"));
-    const client = await settled(server.port, "a");
-    const linked = cdb16(0x8f, 0, 2 ** 31).with(15, 1);
-    await new Promise((sent) => client.socket.write(client.commandPdu(linked), sent));
-    assert.equal(await server.stop(), 1);
-    assert.match(server.notes(), /broken off/);
   });
 });
