@@ -35,7 +35,7 @@ export function makeImage(file: File, path: Text, size: u64, source: File | null
   return io;
 }
 
-function draftOf(path: Text): Text {
+export function draftOf(path: Text): Text {
   return inner.clear().addText(path).add(DRAFT_SUFFIX);
 }
 

@@ -8,7 +8,7 @@ import { Text } from "../support/text";
 import { compare } from "../support/words";
 import { BoardSetting } from "./ini/board-settings";
 import { asksForImage, parseRequest } from "./names/create-name";
-import { makeImage } from "./draft";
+import { draftOf, makeImage } from "./draft";
 import { ALL, Ini } from "./ini/ini";
 import { CREATE_IMAGES, Key, RESTORE_IMAGES, SEARCH_FOLDER } from "./ini/keys";
 import { Content, contentOf, idInName, isConventional, lunInName, typeInName } from "./names/names";
@@ -93,11 +93,7 @@ export class ImageMaker {
     log.write(log.info().add("restoring ").addText(image).add(" from ").addText(request));
     io = makeImage(file, image, source.size, source);
     // With no room for both, the old one goes first. An empty image is not served, and the next boot tries again.
-    if (
-      io == Io.Full &&
-      file.open(image, OpenMode.Update) == Io.Ok &&
-      file.size + file.room(source.size) >= source.size
-    ) {
+    if (io == Io.Full && fitsInPlace(file, source.size)) {
       io = file.empty();
       if (io == Io.Ok) io = makeImage(file, image, source.size, source);
     }
@@ -141,6 +137,12 @@ export class ImageMaker {
     }
     return false;
   }
+}
+
+/** Leaves the image open. A FAT16 root may be out of names, which emptying a file does not help. */
+function fitsInPlace(file: File, size: u64): bool {
+  if (file.open(draftOf(image), OpenMode.Create) != Io.Ok || file.remove() != Io.Ok) return false;
+  return file.open(image, OpenMode.Update) == Io.Ok && file.size + file.room(size) >= size;
 }
 
 function requestPath(): Text {

@@ -122,6 +122,15 @@ describe("an .ori file", () => {
     assertBytes(card.read("HD1.hda"), original);
     assert.deepEqual(card.fsck(), []);
   });
+
+  it("leaves the image alone if the root has no room for another name", needs("filesystems"), async () => {
+    const card = TestCard.make("fat16", { megabytes: 16, options: ["-a", "-r", "16"] });
+    card.add("busfree.ini", ALLOWED["busfree.ini"]).add("HD1.hda", USED).add("HD1.hda.ori", ORIGINAL);
+    assert.throws(() => Array.from({ length: 16 }, (_, n) => card.add(`${n}.txt`, "")));
+    const { log } = await simulate({ card: { image: card.medium() }, checked: true });
+    assert.match(log.join("\n"), /HD1.hda.ori gives no image: the card has no room/);
+    assertBytes(card.read("HD1.hda"), USED);
+  });
 });
 
 describe("without a setting", () => {
