@@ -2,10 +2,12 @@
 // Further arguments keep only the files whose path contains one of them, as in `npm test -- iscsi`.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readdirSync } from "node:fs";
-import { join, sep } from "node:path";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { parseArgs } from "node:util";
+import { IMAGES, RP2040, RP2350 } from "../tools/board/images.js";
 import { install, root } from "../tools/steps.js";
+import { filesEndingIn } from "./support/files.js";
 import { installPackages, missingPackages, PACKAGE_GROUPS } from "./support/packages.js";
 
 /** What `npm run test:portable` keeps: these need nothing but Node, on any system. */
@@ -17,11 +19,10 @@ const { values: mode, positionals } = parseArgs({
 });
 const filters = mode.portable ? PORTABLE : positionals;
 
-function filesEndingIn(ending) {
-  return readdirSync(join(root, "tests"), { recursive: true })
-    .map((name) => `tests/${name.replaceAll(sep, "/")}`)
-    .filter((path) => path.endsWith(ending) && (filters.length === 0 || filters.some((part) => path.includes(part))))
-    .sort();
+const [specs, tests, benchmarks] = [".spec.ts", ".test.ts", ".bench.ts"].map((end) => filesEndingIn(end, filters));
+
+function soaks(file) {
+  return file.endsWith(".fuzz.test.ts") || readFileSync(join(root, file), "utf8").includes("SOAK");
 }
 
 async function node(args, env = {}) {
@@ -36,11 +37,11 @@ async function build(...lists) {
 }
 
 function unitTests() {
-  return filesEndingIn(".spec.ts").length === 0 || node(["tests/units.js", ...filters]);
+  return specs.length === 0 || node(["tests/units.js", ...filters]);
 }
 
 function hostTests(files, env) {
-  if (files.length === 0) return filters.length > 0 && filesEndingIn(".spec.ts").length > 0;
+  if (files.length === 0) return filters.length > 0 && specs.length > 0;
   return node(["--import", "tsx", "tests/support/runner.js", ...files], env);
 }
 
@@ -50,15 +51,16 @@ install();
 await build(["host", "checked"], ["firmware"]);
 if (!mode.portable && missingPackages("board").length === 0) {
   // Each chip's firmware is compiled once, and its other boards are only linked.
-  await build(["board:zuluscsi-pico"], ["board:zuluscsi-pico2"]);
+  const firstOf = (chip) => Object.keys(IMAGES).find((board) => IMAGES[board].chip === chip);
+  await build(...[RP2040, RP2350].map((chip) => [`board:${firstOf(chip)}`]));
   await build(["board"]);
 }
 await build([]);
 
 const results = [];
-if (mode.bench) for (const file of filesEndingIn(".bench.ts")) results.push(await node(["--import", "tsx", file]));
-else if (mode.soak) results.push(await hostTests(filesEndingIn(".fuzz.test.ts"), { SOAK: "1" }));
-else results.push(await unitTests(), await hostTests(filesEndingIn(".test.ts")));
+if (mode.bench) for (const file of benchmarks) results.push(await node(["--import", "tsx", file]));
+else if (mode.soak) results.push(await hostTests(tests.filter(soaks), { SOAK: "1" }));
+else results.push(await unitTests(), await hostTests(tests));
 
 if (lacking.length > 0) {
   console.error(`\nSkipped: ${lacking.map((group) => PACKAGE_GROUPS[group].suites).join("; ")}. To run them:`);

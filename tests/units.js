@@ -1,15 +1,13 @@
 // `npm run test:unit`: the as-pect specs. Arguments keep only the files whose path contains one of them.
 // Compiling costs far more than running, so all specs become one module, and the firmware is compiled once.
-import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
-import { join, sep } from "node:path";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { install, root, run } from "../tools/steps.js";
+import { filesEndingIn } from "./support/files.js";
 
 const ENTRY = "build/specs.ts";
 const filters = process.argv.slice(2);
-const specs = readdirSync(join(root, "tests"), { recursive: true, encoding: "utf8" })
-  .map((name) => `tests/${name.replaceAll(sep, "/")}`)
-  .filter((path) => path.endsWith(".spec.ts") && (filters.length === 0 || filters.some((part) => path.includes(part))))
-  .sort();
+const specs = filesEndingIn(".spec.ts", filters);
 
 if (specs.length === 0) {
   console.error(`no spec has ${filters.join(" or ")} in its path`);
