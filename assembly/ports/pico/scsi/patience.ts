@@ -1,5 +1,7 @@
 // How long to wait for a host.
 // @hot file
+import { setPin } from "../chip/gpio";
+import { Level } from "../chip/pio-assembler";
 import { since } from "../chip/time";
 import { mindUsb } from "../chip/usb";
 import { feedWatchdog } from "../chip/watchdog";
@@ -15,6 +17,10 @@ export function hostMayAnswer(start: u32, timeoutMs: u32): bool {
   const silence = since(start);
   mindUsb();
   const expired = timeoutMs != 0 && silence > timeoutMs * 1000;
-  if (pins.mayMissReset && (expired || silence > SILENCE_OF_A_RESET_US)) feignReset();
+  if (pins.mayMissReset && (expired || silence > SILENCE_OF_A_RESET_US)) {
+    // The guard takes REQ and the data first, which without RST would look like a handshake.
+    setPin(pins.bsyOut, Level.High);
+    feignReset();
+  }
   return !expired && !resetLatched();
 }

@@ -149,6 +149,14 @@ describe("a BlueSCSI", needs("board"), () => {
     assertBytes(rig.read(host, 0, OLD.length).data, OLD);
   });
 
+  it("PowerBook takes a time-out for a reset, and lets BSY go first", async () => {
+    const { host } = await boot({ board: "bluescsi-v2:powerbook-2023.10a" }, "EnableUnitAttention=1\nHostTimeout=20");
+    rig.testUnitReady(host);
+    host.inject({ kind: "stall", phase: "DATA-IN", after: 9 });
+    assert.equal(rig.read(host, 0, OLD.length).outcome, "bus-free");
+    assert.match(rig.testUnitReady(host), /^06\/29/);
+  });
+
   it("PowerBook that cannot see RST takes a second of silence for it", async () => {
     const options = { board: "bluescsi-v2:powerbook-2023.10a", unknowns: { missesReset: true }, monitor: false };
     const { sim, host, lines } = await boot(options, "EnableUnitAttention=1");
