@@ -4,6 +4,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, it } from "node:test";
 import { projectPath } from "../../host-sim/built-files.js";
+import { engineOf } from "../../host-sim/emulator/boards/boards.js";
 import { type Case, describeResult, readScript, runCase, type RunOptions } from "../../host-sim/index.js";
 
 const FOLDER = projectPath("tests/scripts");
@@ -40,4 +41,11 @@ export function describeScripts(title: string, play: (scriptCase: Case) => Promi
       });
     }
   });
+}
+
+/** A board has none of the abilities that a case may need, so it is not booted for such a case. */
+export function describeScriptsOnBoard(board: string, names = scriptNames(), differs = (_: Case) => false) {
+  const play = async (each: Case) =>
+    each.setup.needs.length > 0 || differs(each) || assertPasses(each, { engine: engineOf(board), board });
+  describeScripts(`bus scripts on the emulated ${board}`, play, names);
 }

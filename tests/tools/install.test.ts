@@ -1,4 +1,4 @@
-// The package as a user gets it: from `npm pack`, and from a git URL on a machine without the ARM toolchain.
+// The package as a user gets it: from `npm pack`, and in a soak from a git URL on a machine without the ARM toolchain.
 import assert from "node:assert/strict";
 import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
@@ -123,7 +123,10 @@ describeInstall(
   },
 );
 
-describeInstall("from a git URL", {}, repository, withoutToolchain, ({ status, stderr }) => {
-  assert.equal(status, 2);
-  assert.match(stderr, /gcc-arm-none-eabi/);
-});
+// It builds everything once more.
+if (process.env.SOAK) {
+  describeInstall("from a git URL", {}, repository, withoutToolchain, ({ status, stderr }) => {
+    assert.equal(status, 2);
+    assert.match(stderr, /gcc-arm-none-eabi/);
+  });
+}

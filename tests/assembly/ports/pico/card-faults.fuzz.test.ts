@@ -116,7 +116,7 @@ describe("card faults on the emulated boards", needs("board"), () => {
 
   it("a card that never powers up is given up at boot, without a restart", async () => {
     const { sim } = await rig.bootBoard({ card: rig.diskCard(OLD).card, sd: { timing: { startUp: EVER } } });
-    sim.wait(7 * SECOND);
+    sim.wait((process.env.SOAK ? 7 : 0.5) * SECOND);
     assert.match(sim.log.join("\n"), /there is no card/);
   });
 

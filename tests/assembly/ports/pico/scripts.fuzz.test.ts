@@ -2,7 +2,7 @@
 import { describe } from "node:test";
 import { CIRCUITS, engineOf } from "../../../support/board.js";
 import { needs } from "../../../support/packages.js";
-import { assertPasses, describeScripts, scriptNames } from "../../../support/scripts.js";
+import { describeScriptsOnBoard, scriptNames } from "../../../support/scripts.js";
 
 const SHORT_SET = /(bus\/parity|old-hosts\/old-hosts|media\/cdrom)\.bus$/;
 const names = scriptNames().filter((name) => process.env.SOAK || SHORT_SET.test(name));
@@ -14,9 +14,5 @@ const others = CIRCUITS.slice(1).filter((board) => process.env.SOAK || engineOf(
 const differs = (board, { name }) => board.endsWith(":powerbook-2023.10a") && name.endsWith("after HostTimeout");
 
 describe("the shipped UF2s", needs("board"), () => {
-  for (const board of [...others, ...WITH_RP2350]) {
-    const options = { engine: engineOf(board), board };
-    const play = async (each) => differs(board, each) || assertPasses(each, options);
-    describeScripts(`bus scripts on ${board}`, play, names);
-  }
+  for (const board of [...others, ...WITH_RP2350]) describeScriptsOnBoard(board, names, (each) => differs(board, each));
 });
