@@ -40,6 +40,8 @@ export default ts.config(
       "import-x/no-restricted-paths": ["error", { zones: ["assembly", "host-sim"].flatMap(forbiddenImports) }],
     },
   },
+  // tools/pin-imports.js counts on it.
+  { files: ["host-sim/**/*.ts"], rules: { "import-x/no-mutable-exports": "error" } },
   {
     files: ["assembly/**/*.ts", "tests/assembly/**/*.spec.ts", "tests/assembly/fakes/*.ts"],
     languageOptions: { parser: assemblyScript },

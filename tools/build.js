@@ -3,6 +3,7 @@ import { chmodSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { BOARDS, buildBoard, buildUniversalImages } from "./board/build.js";
 import { buildSetup, buildViewer } from "./page.js";
+import { pinImportsIn } from "./pin-imports.js";
 import { buildStepwise, STEPWISE } from "./stepwise.js";
 import { compileFirmware, install, root, run, step } from "./steps.js";
 
@@ -53,9 +54,10 @@ async function buildImage(board) {
 
 /** @returns {Promise<void>} */
 function buildHostCode() {
-  return step(COMMAND_LINE, ["host-sim", "tsconfig.json", "tsconfig.build.json"], () => {
+  return step(COMMAND_LINE, ["host-sim", "tsconfig.json", "tsconfig.build.json", "tools/pin-imports.js"], () => {
     rmSync(join(root, "build/host"), { recursive: true, force: true });
     run(process.execPath, ["node_modules/typescript/bin/tsc", "--project", "tsconfig.build.json"]);
+    pinImportsIn(join(root, "build/host"));
     chmodSync(join(root, COMMAND_LINE), 0o755);
   });
 }

@@ -95,8 +95,10 @@ export class Cable implements TargetConnector {
 
   /** Lets the one next thing happen. If nothing is due by `alarmAt`, the time moves on to then. */
   awaitEvent(): void {
-    if (this.handshakeAt <= this.alarmAt || this.nextAgentAt <= this.alarmAt) this.doNextEvent();
-    else if (this.alarmAt > this.now) this.now = this.alarmAt;
+    const at = this.handshakeAt;
+    if (at > this.alarmAt || at >= this.nextAgentAt) return this.awaitAgent();
+    this.now = at;
+    this.handshaker?.act();
   }
 
   /** The burst device. It ends before anything else is due, and gives the count of bytes moved. */
@@ -157,6 +159,11 @@ export class Cable implements TargetConnector {
 
   finish(): void {
     this.observer.finish?.(this.now);
+  }
+
+  private awaitAgent(): void {
+    if (this.nextAgentAt <= this.alarmAt) this.doNextEvent();
+    else if (this.alarmAt > this.now) this.now = this.alarmAt;
   }
 
   private doNextEvent(): void {

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { isMainThread } from "node:worker_threads";
 import { type Command, Option } from "commander";
 import { type DriveReport, readBootLog } from "../analysis/boot-report.js";
@@ -55,7 +56,11 @@ export function addServe(program: Command): void {
 }
 
 async function serve(paths: string[], flags: Flags): Promise<void> {
-  if (isMainThread) return runInThread();
+  if (isMainThread) {
+    // Now and then V8 takes a command's objects for long-lived, and collecting them then costs a quarter of the time.
+    setFlagsFromString("--no-allocation-site-pretenuring");
+    return runInThread();
+  }
   const { host, port, allowUnauthenticated } = flags;
   const readAhead = new ReadAhead();
   const options = { host, port, allowUnauthenticated, readAhead, chap: chapAccountOf(flags), note: console.error };

@@ -70,15 +70,21 @@ export class RegisterMap {
     this.storage = new StorageDevice(options.card, memory);
   }
 
-  read32(address: number): number {
-    return address === Register.Next ? this.next() : this.readOther(address);
-  }
+  // These are the imports themselves. While a process has made them only once, V8 compiles them for this very cable.
 
-  write32(address: number, value: number): void {
+  readonly read32 = (address: number): number => {
+    if (address !== Register.Next) return this.readOther(address);
+    const { cable } = this;
+    if (cable.otherLines === this.othersSeen) cable.awaitEvent();
+    this.othersSeen = cable.otherLines;
+    return cable.now >= cable.alarmAt ? cable.lines | ALARM_DUE : cable.lines;
+  };
+
+  readonly write32 = (address: number, value: number): void => {
     if (address === Register.Drive) this.cable.drive(value);
     else if (address === Register.Delay) this.cable.delay(value >>> 0);
     else this.writeOther(address, value >>> 0);
-  }
+  };
 
   /** As `write32`. False if a pause has come in the middle of a delay: the same write then waits for the rest. */
   writeUntilPaused(address: number, value: number): boolean {
@@ -89,13 +95,6 @@ export class RegisterMap {
     this.delayEnd = this.pausing ? end : undefined;
     if (!this.pausing) cable.advanceTo(end);
     return !this.pausing;
-  }
-
-  private next(): number {
-    const { cable } = this;
-    if (cable.otherLines === this.othersSeen) cable.awaitEvent();
-    this.othersSeen = cable.otherLines;
-    return cable.now >= cable.alarmAt ? cable.lines | ALARM_DUE : cable.lines;
   }
 
   private readOther(address: number): number {

@@ -66,10 +66,7 @@ export async function bootWasm(runtime: Runtime, cable: Cable, options: EngineOp
 /** The runtime of the JavaScript engine itself: V8 under Node, or a browser's. */
 export function nativeRuntime(module: WebAssembly.Module): Runtime {
   return async (registers) => {
-    const mmio = {
-      read32: (address: number) => registers.read32(address),
-      write32: (address: number, value: number) => registers.write32(address, value),
-    };
+    const mmio = { read32: registers.read32, write32: registers.write32 };
     const { exports } = await WebAssembly.instantiate(module, { mmio });
     return {
       memory: new Uint8Array((exports.memory as WebAssembly.Memory).buffer),

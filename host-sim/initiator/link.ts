@@ -5,21 +5,22 @@ import type { NegotiationWatcher } from "./negotiation-watcher.js";
 import { parityOf } from "./parity.js";
 import { ASYNC_SETUP, type Latencies, periodOf, TWO_DESKEW_DELAYS } from "./timing.js";
 
+/** The two steps that wait for REQ have as their value the level that they wait for, and the next step is one more. */
 const Step = {
   /** No REQ waits for an answer. */
-  Idle: 0,
+  Idle: REQ,
   /** The host is asked next, and sets the data and ATN. */
-  Answer: 1,
+  Answer: REQ + 1,
   Held: 2,
   /** ACK makes its edge next. */
   Strobe: 3,
   /** Asynchronous: ACK is true until REQ goes false. */
-  Interlock: 4,
+  Interlock: 0,
   /** The data is let go next, and ACK too unless both of its edges count. */
-  Release: 5,
+  Release: 1,
 } as const;
-type Step = (typeof Step)[keyof typeof Step];
 
+const REQ_AND_PHASE = REQ | PHASE_LINES;
 const NO_PHASE = -1;
 const NO_BURST: Burst = { count: 0, duration: 0 };
 /** More than the largest offset, and a power of two. */
@@ -29,7 +30,7 @@ const LONGEST_HALF_PERIOD = 100;
 
 /** An initiator's side of the REQ/ACK handshakes of one connection: asynchronous, synchronous and DT. */
 export class Link implements Handshaker {
-  private step: Step = Step.Idle;
+  private step: number = Step.Idle;
   private phase = NO_PHASE;
   private wide = false;
   private synchronous = false;
@@ -41,7 +42,8 @@ export class Link implements Handshaker {
   private lastStrobe = -Infinity;
   private driven = 0;
   private reply = 0;
-  /** The cable at each REQ that has no answer yet. */
+  /** The cable at the REQ whose turn it is, and at each that waits behind it. */
+  private request = 0;
   private readonly backlog = new Int32Array(BACKLOG);
   private requests = 0;
   private answers = 0;
@@ -75,15 +77,8 @@ export class Link implements Handshaker {
   }
 
   requestEdge(lines: number): void {
-    if (lines & REQ) {
-      if ((lines & PHASE_LINES) !== this.phase) this.enter(lines & PHASE_LINES);
-    } else if (!this.bothEdges) {
-      if (this.step === Step.Interlock) this.plan(Step.Release, this.latencies.response);
-      return;
-    }
-    this.backlog[this.requests] = lines;
-    this.requests = (this.requests + 1) & (BACKLOG - 1);
-    if (this.step === Step.Idle) this.plan(Step.Answer, this.latencies.response);
+    if (((lines & REQ_AND_PHASE) ^ this.phase) === this.step) this.respond(lines);
+    else this.otherEdge(lines);
   }
 
   act(): void {
@@ -106,6 +101,24 @@ export class Link implements Handshaker {
     return { count, duration: (count / width) * each };
   }
 
+  private respond(lines: number): void {
+    this.request = lines;
+    this.step++;
+    this.cable.handshakeAt = this.cable.now + this.latencies.response;
+  }
+
+  /** The first REQ of a phase, or one of a synchronous transfer. */
+  private otherEdge(lines: number): void {
+    if (!(lines & REQ) && !this.bothEdges) {
+      if (this.step === Step.Interlock) this.respond(lines);
+      return;
+    }
+    if (lines & REQ && (lines & PHASE_LINES) !== this.phase) this.enter(lines & PHASE_LINES);
+    if (this.step === Step.Idle) return this.respond(lines);
+    this.backlog[this.requests] = lines;
+    this.requests = (this.requests + 1) & (BACKLOG - 1);
+  }
+
   private enter(phase: number): void {
     this.phase = phase;
     this.watcher.enter(phase);
@@ -122,15 +135,18 @@ export class Link implements Handshaker {
   // Each step gives the lines to assert from now on.
 
   private answer(): number {
-    const lines = this.backlog[this.answers];
+    const lines = this.request;
     const reply = this.host.handshake(lines, this.wide);
     if (reply & HOLD) return this.hold();
     this.reply = reply;
-    this.answers = (this.answers + 1) & (BACKLOG - 1);
-    if (lines & MSG) this.watcher.transfer(lines & IO ? lines : this.phase | (reply & (DB | ATN)));
+    if (lines & MSG) this.overhear(lines, reply);
     if (this.synchronous || !(lines & IO) || (reply ^ this.driven) & ATN) return this.setUp(reply);
     this.waitIn(Step.Interlock);
     return this.driven | ACK;
+  }
+
+  private overhear(lines: number, reply: number): void {
+    this.watcher.transfer(lines & IO ? lines : this.phase | (reply & (DB | ATN)));
   }
 
   private hold(): number {
@@ -168,21 +184,25 @@ export class Link implements Handshaker {
   private release(): number {
     if (this.reply & TELL) this.host.settled();
     const kept = this.driven & (this.bothEdges ? ACK | ATN : ATN);
-    if (this.answers === this.requests) {
-      this.waitIn(Step.Idle);
-      return kept;
-    }
-    // Data that is about to be replaced stays on the bus until then.
+    if (this.answers !== this.requests) return this.goOn(kept);
+    this.waitIn(Step.Idle);
+    return kept;
+  }
+
+  /** Data that is about to be replaced stays on the bus until then. */
+  private goOn(kept: number): number {
+    this.request = this.backlog[this.answers];
+    this.answers = (this.answers + 1) & (BACKLOG - 1);
     this.plan(Step.Answer, 0);
     return kept | (this.driven & (DB | DBP | DBP1));
   }
 
-  private plan(step: Step, delay: number): void {
+  private plan(step: number, delay: number): void {
     this.step = step;
     this.cable.handshakeAt = this.cable.now + delay;
   }
 
-  private waitIn(step: Step): void {
+  private waitIn(step: number): void {
     this.step = step;
     this.cable.handshakeAt = Infinity;
   }

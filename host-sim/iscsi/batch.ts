@@ -1,7 +1,7 @@
 // Commands that go on the bus together, so that a drive with a queue gets to use it.
 import { type Command, type Pending, type Result, Status } from "../initiator/adapter/command.js";
 import type { Injected } from "../initiator/adapter/faults.js";
-import type { HostAdapter } from "../initiator/adapter/host-adapter.js";
+import { type HostAdapter, SUBMIT_UNCHECKED } from "../initiator/adapter/host-adapter.js";
 import { Message } from "../initiator/messages.js";
 import { sendsLittle } from "./extents.js";
 import { BATCH_BYTES, MAX_TRANSFER } from "./limits.js";
@@ -16,16 +16,14 @@ export class Batch {
 
   constructor(private readonly host: HostAdapter) {}
 
-  submit(command: Command): Pending {
+  submit(command: Command): void {
     if (!this.brake && !sendsLittle(command.cdb as Uint8Array)) this.setBrake();
     const onDone = (result: Result): void => {
       if (this.brake) this.setBrake();
       if (result.status === Status.CheckCondition && command.tag) this.sweepBehind(command);
       command.onDone?.(result);
     };
-    const pending = this.host.submit({ ...command, onDone });
-    this.submitted.push({ lun: command.lun, pending });
-    return pending;
+    this.submitted.push({ lun: command.lun, pending: this.host[SUBMIT_UNCHECKED]({ ...command, onDone }) });
   }
 
   get isOut(): boolean {
@@ -33,7 +31,8 @@ export class Batch {
   }
 
   get isDone(): boolean {
-    return this.submitted.every(({ pending }) => pending.result);
+    // The last is the likeliest not to be.
+    return !this.submitted.findLast(({ pending }) => !pending.result);
   }
 
   close(): void {

@@ -1,10 +1,11 @@
 import type { Socket } from "node:net";
 import { DIGEST_BYTES, digestOf } from "./digest.js";
 import type { Inbox } from "./inbox.js";
-import { CLOSE_TIMEOUT_MS, MAX_BACKLOG, MAX_LOGIN_SEGMENT } from "./limits.js";
+import { BATCH_BYTES, CLOSE_TIMEOUT_MS, MAX_BACKLOG, MAX_LOGIN_SEGMENT } from "./limits.js";
 import { Field, HEADER_BYTES, NO_DATA, padded, Pdu, ProtocolError } from "./pdu.js";
 
-const FIRST_OUTBOX_BYTES = 2 ** 17;
+/** Each write wakes the peer, so one is to hold the answers to a whole batch. */
+const OUTBOX_BYTES = 2 * BATCH_BYTES;
 
 /** PDUs over one TCP connection: framing, digests, and the sequence numbers that every PDU of ours carries. */
 export class Channel {
@@ -82,9 +83,11 @@ export class Channel {
 
   flush(): void {
     if (!this.outboxUsed) return;
-    this.socket.write(this.outbox.subarray(0, this.outboxUsed));
+    const bytes = this.outbox.subarray(0, this.outboxUsed);
     this.outboxUsed = 0;
-    // What the kernel has not taken at once stays with the socket.
+    // What the kernel does not take at once stays with the socket: the outbox itself at first, and then copies.
+    if (this.socket.writableLength) return void this.socket.write(Buffer.from(bytes));
+    this.socket.write(bytes);
     if (this.socket.writableLength) this.outbox = NO_DATA;
   }
 
@@ -100,7 +103,7 @@ export class Channel {
   private makeRoom(length: number): void {
     if (this.outboxUsed + length <= this.outbox.length) return;
     this.flush();
-    if (length > this.outbox.length) this.outbox = Buffer.allocUnsafeSlow(length + FIRST_OUTBOX_BYTES);
+    if (length > this.outbox.length) this.outbox = Buffer.allocUnsafeSlow(Math.max(length, OUTBOX_BYTES));
   }
 
   private put(bytes: Uint8Array): void {

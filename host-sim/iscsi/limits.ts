@@ -23,7 +23,7 @@ export const MAX_TRANSFER = 32 * MIB;
 export const COMMAND_WINDOW = 32;
 export const MAX_IMMEDIATE_COMMANDS = 4;
 /** No further command joins those on the bus once their data comes to this, so that the client can start on it. */
-export const BATCH_BYTES = 256 * KIB;
+export const BATCH_BYTES = 512 * KIB;
 /** After this long a session starts no further command until the others have had a turn. */
 export const TURN_MS = 5;
 /** While a logical unit works on one session's command off the bus, the others wait this long, and then get BUSY. */

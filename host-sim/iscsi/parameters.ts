@@ -49,13 +49,11 @@ type Name = keyof typeof KEYS;
 /** What one session has agreed. MaxRecvDataSegmentLength is the initiator's. */
 export class Parameters {
   private readonly values = new Map<Name, string>();
+  /** As numbers, since each command needs them. */
+  lengths = this.readLengths();
 
   get(name: Name): string {
     return this.values.get(name) ?? KEYS[name][0];
-  }
-
-  number(name: Name): number {
-    return Number(this.get(name));
   }
 
   /** Takes an offer, and gives our answer. */
@@ -64,9 +62,18 @@ export class Parameters {
     const name = key as Name;
     let outcome = KEYS[name][1](offer);
     if (outcome === undefined) return "Reject";
-    if (name === "FirstBurstLength") outcome = String(Math.min(Number(outcome), this.number("MaxBurstLength")));
+    if (name === "FirstBurstLength") outcome = String(Math.min(Number(outcome), this.lengths.burst));
     this.values.set(name, outcome);
+    this.lengths = this.readLengths();
     // Each side declares this one for itself.
     return name === "MaxRecvDataSegmentLength" ? String(MAX_SEGMENT) : outcome;
+  }
+
+  private readLengths(): { readonly segment: number; readonly burst: number; readonly firstBurst: number } {
+    return {
+      segment: Number(this.get("MaxRecvDataSegmentLength")),
+      burst: Number(this.get("MaxBurstLength")),
+      firstBurst: Number(this.get("FirstBurstLength")),
+    };
   }
 }

@@ -72,11 +72,11 @@ export class Pdu {
 
   /** A PDU of ours, about the task with this tag. */
   static create(opcode: number, flags: number, taskTag: number, data: Buffer = NO_DATA): Pdu {
-    const header = Buffer.allocUnsafe(HEADER_BYTES).fill(0);
+    const header = Buffer.alloc(HEADER_BYTES);
     header[0] = opcode;
     header[Field.Flags] = flags;
-    header.writeUIntBE(data.length, Field.DataLength, 3);
-    return new Pdu(header, data).set(Field.TaskTag, taskTag);
+    // The length of the data shares its word with that of the further headers, which is 0.
+    return new Pdu(header, data).set(Field.AhsLength, data.length).set(Field.TaskTag, taskTag);
   }
 
   get opcode(): number {
@@ -97,17 +97,18 @@ export class Pdu {
 
   /** A single-level LUN in peripheral or flat addressing; undefined for any other address. */
   get lun(): number | undefined {
-    const first = this.header.readUInt16BE(Field.Lun);
-    const rest = this.header.readUIntBE(Field.Lun + 2, 6);
+    const first = this.get(Field.Lun) >>> 16;
+    const rest = (this.get(Field.Lun) & 0xffff) | this.get(Field.Lun + 4);
     return rest === 0 && (first >> 8 === 0 || first >> 14 === 1) ? first & 0x3fff : undefined;
   }
 
   get(field: number): number {
-    return this.header.readUInt32BE(field);
+    const { header } = this;
+    return ((header[field] << 24) | (header[field + 1] << 16) | (header[field + 2] << 8) | header[field + 3]) >>> 0;
   }
 
   set(field: number, value: number): this {
-    this.header.writeUInt32BE(value >>> 0, field);
+    for (let at = 0; at < 4; at++) this.header[field + at] = value >>> (24 - 8 * at);
     return this;
   }
 

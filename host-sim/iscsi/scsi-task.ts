@@ -40,7 +40,7 @@ export class ScsiTask {
     this.received = command.data.length;
     if (!this.received && command.flags & FINAL) return;
 
-    const firstBurst = this.writes ? Math.min(this.expected, parameters.number("FirstBurstLength")) : 0;
+    const firstBurst = this.writes ? Math.min(this.expected, parameters.lengths.firstBurst) : 0;
     if (this.received > (parameters.get("ImmediateData") === "Yes" ? firstBurst : 0)) {
       throw new ProtocolError("a command has more immediate data than was agreed");
     }
@@ -57,7 +57,7 @@ export class ScsiTask {
   /** Asks for the next burst of DATA OUT, unless one is on its way. */
   solicit(): void {
     if (this.sequence) return;
-    const length = Math.min(this.expected - this.received, this.parameters.number("MaxBurstLength"));
+    const length = Math.min(this.expected - this.received, this.parameters.lengths.burst);
     lastTransferTag = (lastTransferTag + 1) % NO_TAG;
     this.expect(lastTransferTag, this.received + length, this.expected);
     this.channel.send(
@@ -135,14 +135,14 @@ export class ScsiTask {
 
   /** Sends all but the last Data-In PDU, which may get the status yet. */
   private sendDataIn(length: number): Pdu | undefined {
-    const segment = this.parameters.number("MaxRecvDataSegmentLength");
-    const burst = this.parameters.number("MaxBurstLength");
+    const { segment, burst } = this.parameters.lengths;
     let pdu: Pdu | undefined;
     for (let at = 0; at < length; at += pdu.data.length) {
       if (pdu) this.channel.send(pdu);
       const burstEnd = Math.min(length, at - (at % burst) + burst);
       const end = Math.min(at + segment, burstEnd);
-      pdu = Pdu.create(Opcode.DataIn, end === burstEnd ? FINAL : 0, this.command.taskTag, this.data.subarray(at, end))
+      const part = end - at === this.data.length ? this.data : this.data.subarray(at, end);
+      pdu = Pdu.create(Opcode.DataIn, end === burstEnd ? FINAL : 0, this.command.taskTag, part)
         .set(Field.TransferTag, NO_TAG)
         .set(Field.DataSN, this.sent++)
         .set(Field.BufferOffset, at);

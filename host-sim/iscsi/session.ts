@@ -66,7 +66,7 @@ export class Session {
 
   private nop(request: Pdu): void {
     if (request.taskTag === NO_TAG) return;
-    const echo = request.data.subarray(0, this.parameters.number("MaxRecvDataSegmentLength"));
+    const echo = request.data.subarray(0, this.parameters.lengths.segment);
     this.channel.respond(
       Pdu.create(Opcode.NopIn, FINAL, request.taskTag, echo).addressedAs(request).set(Field.TransferTag, NO_TAG),
     );
@@ -85,7 +85,7 @@ export class Session {
   private text(request: Pdu): void {
     const keys = this.reader.read(request);
     if (keys?.size) this.unsentText = encodeKeys([...keys].flatMap(([key, value]) => this.answer(key, value)));
-    const part = this.unsentText.subarray(0, this.parameters.number("MaxRecvDataSegmentLength"));
+    const part = this.unsentText.subarray(0, this.parameters.lengths.segment);
     this.unsentText = this.unsentText.subarray(part.length);
     const flags = this.unsentText.length ? CONTINUE : keys ? request.flags & FINAL : 0;
     const response = Pdu.create(Opcode.TextResponse, flags, request.taskTag, part);

@@ -3,15 +3,16 @@
 import { execFileSync, spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import Table from "cli-table3";
-import { scratchPath } from "../support/cards.js";
+import { cdb16, settled, withData } from "../host-sim/iscsi/client.js";
+import { scratchPath, sparseFile } from "../support/cards.js";
 import { missingPackages } from "../support/packages.js";
 import { startServe } from "../support/serve.js";
 
-const ROUNDS = 5;
+const ROUNDS = 11;
 /** A round is as many commands as take about this long, so that a slow machine takes no longer. */
 const ROUND_SECONDS = 0.3;
 const TRIAL_COMMANDS = 2000;
@@ -45,7 +46,7 @@ async function startTgt(image) {
   admin("--mode target --op new --targetname", name);
   admin("--mode logicalunit --op new --lun 1 --backing-store", image);
   admin("--mode target --op bind --initiator-address 127.0.0.1");
-  return `iscsi://127.0.0.1:${port}/${name}/1`;
+  return { url: `iscsi://127.0.0.1:${port}/${name}/1`, pid: daemon.pid };
 }
 
 function commandsPerSecond(url, { kind, kibibytes, depth }, count) {
@@ -53,6 +54,28 @@ function commandsPerSecond(url, { kind, kibibytes, depth }, count) {
   const writing = kind === "writes" ? ["-w", "--pattern=90"] : [];
   const output = execFileSync("qemu-img", ["bench", ...options, ...writing, url], { timeout: 20_000 });
   return count / Number(/in ([\d.]+) seconds/.exec(String(output))[1]);
+}
+
+/** Of all its threads so far. Linux counts in hundredths of a second. */
+function cpuMicroseconds({ pid }) {
+  const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ").slice(11, 13);
+  return (Number(user) + Number(system)) * 10_000;
+}
+
+/** How long one session's reads take while another keeps a drive of its own busy. */
+async function waitsDuring(cdb, options) {
+  const server = await startServe([sparseFile(2 ** 29), sparseFile(2 ** 20), "--profile", "modern"]);
+  const [busy, other] = [await settled(server.port, "busy"), await settled(server.port, "other", 1)];
+  const waits = [];
+  let result;
+  void busy.command(cdb, options).then((ended) => (result = ended));
+  for (let start = performance.now(); !result; start = performance.now()) {
+    await other.command(cdb16(0x88, 0, 8), { read: 4096 });
+    waits.push(performance.now() - start);
+  }
+  await server.stop();
+  if (result.status !== 0) throw new Error(`the long command ended with status ${result.status}`);
+  return `${median(waits).toFixed(1)} ms, and at most ${Math.max(...waits).toFixed(0)} ms`;
 }
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -64,17 +87,24 @@ if (missing.length > 0) {
   const image = scratchPath("disk.img");
   writeFileSync(image, randomBytes(64 << 20));
   const server = await startServe([image, "--profile", "modern"]);
-  const urls = [server.url(), await startTgt(image)];
-  const table = new Table({ head: ["serve", "depth", "busfree /s", "tgt /s", "ratio", "goal"], style: { head: [] } });
-  for (const url of urls) commandsPerSecond(url, { kind: "reads", kibibytes: 16, depth: 4 }, WARM_UP_COMMANDS);
+  const targets = [{ url: server.url(), pid: server.pid }, await startTgt(image)];
+  const head = ["serve", "depth", "busfree /s", "tgt /s", "ratio", "goal", "busfree CPU µs", "tgt CPU µs"];
+  const table = new Table({ head, style: { head: [], border: [], compact: true } });
+  for (const { url } of targets) commandsPerSecond(url, { kind: "reads", kibibytes: 16, depth: 4 }, WARM_UP_COMMANDS);
   for (const row of ROWS) {
-    const slower = Math.min(...urls.map((url) => commandsPerSecond(url, row, TRIAL_COMMANDS)));
+    const slower = Math.min(...targets.map(({ url }) => commandsPerSecond(url, row, TRIAL_COMMANDS)));
     const count = Math.min(Math.ceil(slower * ROUND_SECONDS), MOST_COMMANDS);
-    const rounds = Array.from({ length: ROUNDS }, () => urls.map((url) => commandsPerSecond(url, row, count)));
-    const [ours, theirs] = urls.map((_, at) => median(rounds.map((round) => round[at])));
+    const before = targets.map(cpuMicroseconds);
+    const rounds = Array.from({ length: ROUNDS }, () => targets.map(({ url }) => commandsPerSecond(url, row, count)));
+    const cpu = targets.map((target, at) => ((cpuMicroseconds(target) - before[at]) / ROUNDS / count).toFixed(0));
+    const [ours, theirs] = targets.map((_, at) => median(rounds.map((round) => round[at])));
     const figures = [ours.toFixed(0), theirs.toFixed(0), (ours / theirs).toFixed(2), row.goal.toFixed(2)];
-    table.push([`${row.kibibytes} KiB ${row.kind}`, row.depth, ...figures]);
+    table.push([`${row.kibibytes} KiB ${row.kind}`, row.depth, ...figures, ...cpu]);
   }
   console.log(table.toString());
   await server.stop();
+
+  const pattern = withData(Buffer.of(0, 0x88, 0, 0, 0, 1, 0, 1, 0x5a));
+  console.log(`Another session's read during a VERIFY of 512 MiB: ${await waitsDuring(cdb16(0x8f, 0, 2 ** 20))}`);
+  console.log(`  during a FORMAT UNIT with a pattern: ${await waitsDuring([0x04, 0x10, 0, 0, 0, 0], pattern)}`);
 }

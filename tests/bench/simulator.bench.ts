@@ -1,21 +1,21 @@
 // The simulator's speed: every edge with the monitor on, beside the same firmware loop against empty callbacks.
+// What is measured is the compiled package. The reference is led by the sources, so that V8 tunes each by itself.
+import { INSTANT, Lines, MemoryMedium, readCdb, SECOND, simulate, Status, writeCdb } from "../../build/host/index.js";
 import { readFirmware } from "../../host-sim/built-files.js";
-import { memoryCard } from "../../host-sim/media/cards/memory-card.js";
 import { bootWasm } from "../../host-sim/engines/wasm-engine.js";
-import { INSTANT, Lines, MemoryMedium, readCdb, SECOND, simulate, Status, writeCdb } from "../../host-sim/index.js";
+import { memoryCard } from "../../host-sim/media/cards/memory-card.js";
 import { Simulation } from "../../host-sim/simulation/simulation.js";
 import { noise } from "../support/bytes.js";
 
 const BLOCKS = 512;
 const BYTES = BLOCKS * 512;
-const ROUNDS = 60;
+const ROUNDS = 150;
 const [DRIVE, NEXT, DELAY, BURST_RUN] = [0x4000_0004, 0x4000_0008, 0x4000_0010, 0x4000_003c];
 const { CD, MSG, REQ } = Lines;
 
 const content = noise(BYTES, 1);
-const drives = () => [
-  { id: 0, profile: "modern", image: MemoryMedium.from(content), settings: { EnableUnitAttention: "0" } },
-];
+const DISK = { id: 0, profile: "modern", settings: { EnableUnitAttention: "0" } };
+const drives = () => [{ ...DISK, image: MemoryMedium.from(content) }];
 
 /** In seconds of this process's CPU time. */
 function timed(action: () => void) {
@@ -52,7 +52,7 @@ async function withEmptyCallbacks() {
     const { exports } = await WebAssembly.instantiate(module, { mmio });
     return { memory: new Uint8Array(exports.memory.buffer), boot: exports.boot, poll: exports.poll };
   };
-  const options = { card: memoryCard(drives()), everyEdge: true };
+  const options = { card: memoryCard([{ ...DISK, blocks: BLOCKS }]), everyEdge: true };
   return Simulation.boot({ powerOn: (cable) => bootWasm(runtime, cable, options), latencies: INSTANT });
 }
 
@@ -81,6 +81,10 @@ console.log(`Asynchronous READ, firmware against empty callbacks: ${rate(referen
 console.log(`  every edge, monitor on: ${rate(simulated)}, ${(reference / simulated).toFixed(2)} of that (goal 0.45)`);
 const [written] = race([commandOn(edges, { cdb: writeCdb(0, BLOCKS), dataOut: content })]);
 console.log(`  WRITE, every edge, monitor on: ${rate(written)}`);
+
+const second = await simulate({ drives: drives(), everyEdge: true, latencies: INSTANT });
+const [later] = race([commandOn(second, read)]);
+console.log(`  READ in a later simulation of the same process: ${rate(later)}`);
 
 const bursts = await simulate({ drives: drives(), latencies: INSTANT });
 bursts.host().negotiate(0, "wide-sync");

@@ -22,6 +22,7 @@ export async function startServe(args: string[], env = {}, commandLine = COMMAND
   const { port, units } = JSON.parse(output);
   return {
     port: port as number,
+    pid: child.pid,
     units,
     url: (id = 0, lun = 0) => `iscsi://127.0.0.1:${port}/iqn.2026-12.local.busfree:id${id}/${lun}`,
     notes: () => notes,

@@ -6,6 +6,7 @@ import { CABLE_SKEW, DESKEW, ROUNDING } from "./timing.js";
 import type { Watch } from "./watch.js";
 
 const SETUP = DESKEW + CABLE_SKEW;
+const LEAST_SETUP = SETUP - ROUNDING;
 
 /** What ST transfers have in common: which lines carry the data, and its parity. */
 export class DataLanes {
@@ -26,8 +27,12 @@ export class DataLanes {
     this.sender = this.watch.sender(phase & IO);
   }
 
+  flaws(lines: number): number {
+    return (parityErrors(lines) & this.parity) | (lines & this.unused);
+  }
+
   check(lines: number): void {
-    if ((parityErrors(lines) & this.parity) | (lines & this.unused)) this.complain(lines);
+    if (this.flaws(lines)) this.complain(lines);
   }
 
   private complain(lines: number): void {
@@ -59,9 +64,11 @@ export class AsyncHandshake {
   private strobe = REQ;
   private holding = REQ;
   private readonly lanes: DataLanes;
+  private readonly stall: number;
 
   constructor(private readonly watch: Watch) {
     this.lanes = new DataLanes(watch);
+    this.stall = watch.stall;
   }
 
   begin(time: number, phase: number, dataAt: number): void {
@@ -80,19 +87,18 @@ export class AsyncHandshake {
       this.dataAt = time;
       if ((before & STROBES) === this.holding) this.dataMoved();
     }
-    if (!(changed & STROBES)) return;
-    if ((changed & STROBES) !== this.turn || (time - this.strobeAt > this.watch.stall && before & STROBES))
-      this.stumble(before, lines);
-    else this.turn ^= STROBES;
+    const strobes = changed & STROBES;
+    if (strobes === 0) return;
+    if (strobes === this.turn && time - this.strobeAt <= this.stall) this.turn = strobes ^ STROBES;
+    else this.stumble(before, lines);
     this.strobeAt = time;
-    if (!(changed & lines & this.strobe)) return;
-    if (time - this.dataAt < SETUP - ROUNDING) this.dataLate();
-    this.lanes.check(lines);
+    if (strobes & lines & this.strobe && (time - this.dataAt < LEAST_SETUP || this.lanes.flaws(lines)))
+      this.judge(lines);
   }
 
   /** Reports a handshake that has hung until `time`, and says whether there was one. */
   checkStall(time: number, lines: number): boolean {
-    const stalled = (lines & STROBES) !== 0 && time - this.strobeAt > this.watch.stall;
+    const stalled = (lines & STROBES) !== 0 && time - this.strobeAt > this.stall;
     if (stalled) reportStall(this.watch, time, this.watch.sender(this.turn & REQ), this.strobeAt);
     return stalled;
   }
@@ -115,9 +121,10 @@ export class AsyncHandshake {
     findings.add("async-hold", time, this.lanes.sender, "changes the data before it has been taken");
   }
 
-  private dataLate(): void {
+  private judge(lines: number): void {
     const { time, findings } = this.watch;
     const deed = `asserts ${lineNames(this.strobe)} % after the data`;
     findings.atLeast("async-setup", time, this.lanes.sender, this.dataAt, SETUP, deed);
+    this.lanes.check(lines);
   }
 }

@@ -13,8 +13,9 @@ import { MONITOR_OPTIONS, type MonitorOptions } from "./options.js";
 import type { RuleName } from "./rules.js";
 import { checkScam } from "./scam.js";
 import { SelectionRules } from "./selection.js";
+import { Side } from "./side.js";
 import type { SyncHandshake } from "./sync-handshake.js";
-import { DRIVERS, type Watch } from "./watch.js";
+import type { Watch } from "./watch.js";
 
 /** Judges every edge by the standard. docs/monitor.md lists the rules. */
 export class Monitor implements BusObserver {
@@ -32,11 +33,13 @@ export class Monitor implements BusObserver {
   private readonly async: AsyncHandshake;
   private readonly sync: SyncHandshake;
   private readonly driven: Int32Array;
-  /** For each driver, the lines that it can change inside a phase with only the handshake's rules to mind. */
-  private readonly routine = new Int32Array(DRIVERS);
+  private readonly target = new Side();
+  private readonly initiator = new Side();
   private synchronous = false;
   /** False in ST data phases, whose bytes no rule needs. */
   private decoding = false;
+  /** One of those two. */
+  private eventful = false;
 
   constructor(onBreach?: (breach: Finding) => void, options: MonitorOptions = {}) {
     check("onBreach", onBreach, optional(FUNCTION));
@@ -55,17 +58,17 @@ export class Monitor implements BusObserver {
   }
 
   edge(time: number, lines: number, driver: number, driven: number): void {
-    checkEdge(time, lines, driver, driven);
-    // The time goes on through a field: as an argument of a call that is not inlined, V8 would allocate a box for it.
-    this.watch.time = time;
-    if ((driven ^ this.driven[driver]) & ~this.routine[driver]) return this.inspect(lines, driver, driven);
     const { decoder } = this;
     const before = decoder.lines;
+    const side = driver === FIRMWARE ? this.target : this.initiator;
+    if (driver !== side.driver || driven !== (lines & side.owned) || (before ^ lines) & side.fixed || !(time >= 0)) {
+      return this.inspect(time, lines, driver, driven);
+    }
+    // The time goes on through a field: as an argument of a call that is not inlined, V8 would allocate a box for it.
+    this.watch.time = time;
     decoder.lines = lines;
-    this.driven[driver] = driven;
-    if (this.synchronous) this.sync.edge(before, lines);
+    if (this.eventful) this.follow(before, lines);
     else this.async.edge(before, lines);
-    if (this.decoding && (before ^ lines) & STROBES) this.decode(before, lines);
   }
 
   burst(start: number, end: number, bytes: Uint8Array): void {
@@ -81,11 +84,11 @@ export class Monitor implements BusObserver {
   }
 
   powerCycle(): void {
+    this.tighten();
     this.decoder.powerCycle();
     this.watch.releases.forgive();
     this.rules.arbitration.powerCycle();
     this.driven.fill(0);
-    this.routine.fill(0);
   }
 
   finish(time: number): void {
@@ -94,14 +97,17 @@ export class Monitor implements BusObserver {
     this.rules.transfers.checkStall(time, this.decoder.lines);
   }
 
-  private decode(before: number, lines: number): void {
-    this.decoder.strobe(this.watch.time, before ^ lines, lines);
+  private follow(before: number, lines: number): void {
+    if (this.synchronous) this.sync.edge(before, lines);
+    else this.async.edge(before, lines);
+    if (this.decoding && (before ^ lines) & STROBES) this.decoder.strobe(this.watch.time, before ^ lines, lines);
   }
 
-  private inspect(lines: number, driver: number, driven: number): void {
+  private inspect(time: number, lines: number, driver: number, driven: number): void {
+    checkEdge(time, lines, driver, driven);
     const { watch, rules, decoder } = this;
-    this.routine[FIRMWARE] = this.routine[watch.initiator] = 0;
-    const { time } = watch;
+    this.tighten();
+    watch.time = time;
     watch.driver = driver;
     watch.raised = driven & ~this.driven[driver];
     watch.dropped = this.driven[driver] & ~driven;
@@ -125,9 +131,21 @@ export class Monitor implements BusObserver {
   }
 
   private relax(phase: number): void {
-    this.routine[FIRMWARE] = REQ | dataLinesOf(true, phase);
-    this.routine[this.watch.initiator] = ACK | dataLinesOf(false, phase);
+    const { driven, target, initiator } = this;
+    const { lines, initiator: id } = this.watch;
+    const ofTarget = REQ | dataLinesOf(true, phase);
+    const ofInitiator = ACK | dataLinesOf(false, phase);
+    const overlap = (driven[FIRMWARE] | ofTarget) & (driven[id] | ofInitiator);
+    if (overlap || lines !== (driven[FIRMWARE] | driven[id])) return;
+    target.relax(FIRMWARE, driven[FIRMWARE], ofTarget);
+    initiator.relax(id, driven[id], ofInitiator);
     this.synchronous = this.rules.transfers.synchronous;
     this.decoding = phase !== PHASES["DATA-IN"] && phase !== PHASES["DATA-OUT"];
+    this.eventful = this.synchronous || this.decoding;
+  }
+
+  private tighten(): void {
+    this.target.tighten(this.decoder.lines, this.driven);
+    this.initiator.tighten(this.decoder.lines, this.driven);
   }
 }

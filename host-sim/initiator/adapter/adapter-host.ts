@@ -116,12 +116,15 @@ export class AdapterHost implements Host {
     this.tasks.endAll("reset", () => true);
   }
 
+  private sound(reply: number): number {
+    return reply & HOLD ? this.runShort() : reply;
+  }
+
   /**
    * With no byte to send the initiator cannot end a phase, and any byte that it made up might reach the medium. So it
    * leaves the REQ unanswered, until the target gives up on the command.
    */
-  private sound(reply: number): number {
-    if (!(reply & HOLD)) return reply;
+  private runShort(): number {
     const task = this.nexus.current;
     task.doom = "short";
     if (task.command.resetIfShort) this.initiators.reset(this.id);

@@ -21,6 +21,9 @@ export interface Management {
   readonly onDone?: (result: Result) => void;
 }
 
+/** For the gateway, whose commands need no check and have no time for one. It is no part of the API. */
+export const SUBMIT_UNCHECKED = Symbol("submit unchecked");
+
 /** It moves no data, and leaves a unit attention pending. */
 const EMPTY_INQUIRY = [0x12, 0, 0, 0, 0, 0];
 const IDS = 16;
@@ -61,6 +64,10 @@ export class HostAdapter {
   submit(command: Command): Pending {
     check("command", command, COMMAND);
     this.checkTarget("command.target", command.target);
+    return this[SUBMIT_UNCHECKED](command);
+  }
+
+  [SUBMIT_UNCHECKED](command: Command): Pending {
     return this.enqueue(new Task(command, this.initiators.cable.now));
   }
 

@@ -6,6 +6,8 @@ import type { Place } from "./faults.js";
 import type { Nexus } from "./nexus.js";
 import { UnitExchange } from "./unit-exchange.js";
 
+const { "DATA-IN": DATA_IN, "DATA-OUT": DATA_OUT } = PHASES;
+
 /** What a host adapter sends and does with each transfer, by phase. HOLD says that it has nothing left to send. */
 export class Phases {
   private phase = 0;
@@ -43,12 +45,13 @@ export class Phases {
 
   /** Gives the data of an outbound transfer. */
   transfer(lines: number, wide: boolean): number {
+    if (this.phase === DATA_IN) return this.take(lines, wide);
+    return this.phase === DATA_OUT ? this.give(wide) : this.transferOther(lines);
+  }
+
+  private transferOther(lines: number): number {
     const { nexus } = this;
     switch (this.phase) {
-      case PHASES["DATA-IN"]:
-        return this.take(lines, wide);
-      case PHASES["DATA-OUT"]:
-        return this.give(wide);
       case PHASES["MSG-IN"]:
         return this.messageByte(lines & 0xff);
       case PHASES["MSG-OUT"]:
