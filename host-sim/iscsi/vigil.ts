@@ -1,7 +1,7 @@
 // A thread that sleeps takes longer to wake than a command takes on the bus. So after each answer the event loop is
 // kept turning for a moment, in case the next command is on its way.
 
-const VIGIL_MS = 0.2;
+const VIGIL_MS = 0.5;
 const LONGEST_REST = 1023;
 
 /** What can be done meanwhile, and is of use only until the vigil ends. */
