@@ -36,7 +36,12 @@ export function verify(task: Task): void {
   if (task.cdb[1] & BYTE_COMPARE) return task.refuseCdb(1, 1);
   if (!transfer.begin(task, tape.blockLength, tape.cartridge.position)) return;
   labour(task, verifyRecord);
-  if (FULL_BUS && task.step) task.finisher = returnIfInterrupted;
+  if (FULL_BUS && task.step) task.finisher = strayIfInterrupted;
+}
+
+function strayIfInterrupted(task: Task): void {
+  returnIfInterrupted(task);
+  if (task.interrupted) tapeOf(task).cartridge.strayed = true;
 }
 
 function verifyRecord(task: Task): bool {

@@ -10,8 +10,11 @@ import { tapeOf } from "./tape";
 /** True if the way to this goal is long. The task's handler then runs again, once the way is known. */
 export function isPutOff(task: Task, block: u32, file: u32): bool {
   if (!FULL_BUS || !task.mayDisconnect || task.step) return false;
-  tapeOf(task).transfer.goal.set(block, file, 0);
+  const tape = tapeOf(task);
+  tape.transfer.goal.set(block, file, 0);
   labour(task, scout);
+  // Until it has moved: a host whose search is aborted may take this place for the end of data.
+  if (task.step) tape.cartridge.strayed = true;
   return task.step != null;
 }
 

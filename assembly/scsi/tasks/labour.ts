@@ -10,11 +10,15 @@ const PAUSE_US: u64 = 100;
 /** The last thing that a handler or a mover does. If `task.step` is set afterwards, the status waits for the rest. */
 export function labour(task: Task, step: Step): void {
   for (let steps = 1; step(task); steps++) {
-    if (!FULL_BUS || !task.mayDisconnect || steps < STEPS_ON_THE_BUS) continue;
+    if (!FULL_BUS || steps < STEPS_ON_THE_BUS || !mayLeave(task)) continue;
     task.step = step;
     task.unit.work.nextTurn = port.micros() + PAUSE_US;
     return;
   }
+}
+
+function mayLeave(task: Task): bool {
+  return task.mayDisconnect && !(task.length > 0 && task.unit.behaviour.keepsDataTogether);
 }
 
 /** It has started, but has neither data nor status yet. Only behind FULL_BUS. */

@@ -23,6 +23,15 @@ describe("long work", () => {
     expect(left).toBe(0);
   });
 
+  it("is done at once after data, if DTDC is set", () => {
+    const task = taskWith(1, true);
+    task.length = 512;
+    task.unit.behaviour.keepsDataTogether = true;
+    left = 2 * STEPS_ON_THE_BUS;
+    labour(task, () => --left > 0);
+    expect(left).toBe(0);
+  });
+
   it("goes on in turns, with a pause before each, and takes no step after its last", () => {
     const task = taskWith(STEPS_ON_THE_BUS + STEPS_PER_TURN + 1, true);
     const due = workOn(task);

@@ -94,7 +94,7 @@ describe("a tape", () => {
     ["LOCATE", [0x2b, 0, 0, ...be(5555, 4), 0, 0, 0]],
     ["VERIFY", [0x13, 1, ...be(4000, 3), 0], "BlockSize=512"],
   ]) {
-    it(`ends ${name} in the same place, and stays where it was if that is aborted`, async () => {
+    it(`ends ${name} in the same place, and if that is aborted stays where it was, and takes no write`, async () => {
       const [held, left, aborted] = [await loaded(ini), await loaded(ini), await loaded(ini)];
       const [expected, result] = [held, left].map((host) =>
         host.command({ target: 0, cdb, disconnect: host === left }),
@@ -112,6 +112,8 @@ describe("a tape", () => {
       aborted.submit({ target: 0, lun: 1, cdb: hex("000000000000"), onDone });
       assert.equal(aborted.finish(move).outcome, "aborted");
       assert.deepEqual(position(aborted), start);
+      const write = (host) => host.command({ target: 0, cdb: hex("0a0000020000"), dataOut: noise(512) }).status;
+      assert.deepEqual([aborted, left].map(write), [Status.CheckCondition, Status.Good]);
     });
   }
 });
