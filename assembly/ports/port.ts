@@ -161,6 +161,11 @@ export abstract class FullPort extends Port {
   /** Moves the pad and pCRC of a data group, with P_CRCA asserted. */
   abstract transferGroupCrc(data: Bytes, agreement: Agreement): Outcome;
 
+  /** Hosts that know nothing of each other share the bus, so long work is not to be done on it. */
+  isShared(): bool {
+    return false;
+  }
+
   /** Only a simulator makes things go wrong on purpose. Occasion says what the subject and the count are. */
   fault(_occasion: Occasion, _id: i32, _lun: i32, _subject: u64, _count: u32): Mishap {
     return Mishap.None;

@@ -67,11 +67,12 @@ async function serve(paths: string[], flags: Flags): Promise<void> {
   checkedAddress(options);
   const media = await mediaToServe(paths, flags);
   const drives = (media.drives ?? []).map((drive, at) => ({ ...drive, image: resolve(paths[at]) }));
-  const setup = { ...emptySetup(), drives, card: media.drives ? undefined : resolve(paths[0]) };
+  const setup = { ...emptySetup(), drives, card: media.drives ? undefined : resolve(paths[0]), sharedCable: true };
   await withRecording(flags, [...paths, flags.chapSecretFile, ...mapFilesOf(flags)], async (recording) => {
     // A trace watches the card in its place.
     const hooks: CardHooks = { underScratch: (card) => readAhead.watch(card) };
-    const simulation = await simulate({ ...hooks, ...recording.add("serve", setup, runOptionsOf(flags)), ...media });
+    const recorded = recording.add("serve", setup, runOptionsOf(flags));
+    const simulation = await simulate({ ...hooks, ...recorded, ...media, sharedCable: true });
     try {
       await serveUntilStopped(simulation, setup, options, flags);
     } finally {

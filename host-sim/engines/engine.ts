@@ -39,4 +39,6 @@ export interface EngineOptions {
   readonly everyEdge?: boolean;
   /** What DIFFSENS shows. */
   readonly singleEndedCable?: boolean;
+  /** Drives finish long work off the bus, where they may disconnect. */
+  readonly sharedCable?: boolean;
 }

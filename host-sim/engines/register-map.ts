@@ -21,6 +21,7 @@ const Register = {
   Console: 0x4000_0040,
   Indicator: 0x4000_0044,
   Buttons: 0x4000_0048,
+  Shared: 0x4000_004c,
   AnyFault: 0x4000_0050,
   FaultSubjectLow: 0x4000_0054,
   FaultSubjectHigh: 0x4000_0058,
@@ -114,6 +115,8 @@ export class RegisterMap {
         return this.options.everyEdge ? 0 : this.burst();
       case Register.AnyFault:
         return this.faults?.any ? 1 : 0;
+      case Register.Shared:
+        return this.options.sharedCable ? 1 : 0;
       case Register.Fault:
         return this.mishap;
       default:

@@ -1,6 +1,5 @@
 // Commands that go on the bus together, so that a drive with a queue gets to use it.
 import { type Command, type Pending, type Result, Status } from "../initiator/adapter/command.js";
-import type { Injected } from "../initiator/adapter/faults.js";
 import { type HostAdapter, SUBMIT_UNCHECKED } from "../initiator/adapter/host-adapter.js";
 import { Message } from "../initiator/messages.js";
 import { sendsLittle } from "./extents.js";
@@ -12,18 +11,17 @@ const EMPTY_INQUIRY = [0x12, 0, 0, 0, 0, 0];
 /** Sees that each command ends soon, whatever its CDB asks for, and without a reset that other sessions would feel. */
 export class Batch {
   private readonly submitted: { readonly lun: number | undefined; readonly pending: Pending }[] = [];
-  private brake: Injected | undefined;
 
   constructor(private readonly host: HostAdapter) {}
 
   submit(command: Command): void {
-    if (!this.brake && !sendsLittle(command.cdb as Uint8Array)) this.setBrake();
     const onDone = (result: Result): void => {
-      if (this.brake) this.setBrake();
       if (result.status === Status.CheckCondition && command.tag) this.sweepBehind(command);
       command.onDone?.(result);
     };
-    this.submitted.push({ lun: command.lun, pending: this.host[SUBMIT_UNCHECKED]({ ...command, onDone }) });
+    const pending = this.host[SUBMIT_UNCHECKED]({ ...command, onDone });
+    this.submitted.push({ lun: command.lun, pending });
+    if (!sendsLittle(command.cdb as Uint8Array)) this.setBrake(pending);
   }
 
   get isOut(): boolean {
@@ -35,15 +33,10 @@ export class Batch {
     return !this.submitted.findLast(({ pending }) => !pending.result);
   }
 
-  close(): void {
-    this.brake?.cancel();
-  }
-
   /** A CDB may ask for terabytes more than its initiator expects, and the bus would carry them all. It slows the bus. */
-  private setBrake(): void {
-    this.close();
+  private setBrake(task: Pending): void {
     const after = MAX_TRANSFER + BATCH_BYTES;
-    this.brake = this.host.inject({ kind: "attention", phase: "DATA-IN", after, message: [Message.Abort] });
+    this.host.inject({ kind: "attention", task, phase: "DATA-IN", after, message: [Message.Abort] });
   }
 
   /** With QErr a drive drops its queue in silence. What is still out when a later ORDERED task has ended was dropped. */

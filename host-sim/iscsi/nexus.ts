@@ -67,7 +67,6 @@ export class Nexus {
     if (Array.isArray(sent)) return sent;
     this.errand = sent.batch.isDone ? undefined : sent;
     if (this.errand) return [];
-    sent.batch.close();
     const long = this.underWay.get(first);
     return long ? afterPiece(long, sent.replies[0]) : sent.replies;
   }
@@ -78,7 +77,6 @@ export class Nexus {
     if (!errand) return;
     this.errand = undefined;
     if (!errand.batch.isDone) this.manage(["abort"], errand.first.lun as number);
-    errand.batch.close();
     this.errands.advance(this.target.id, errand.first.lun);
   }
 

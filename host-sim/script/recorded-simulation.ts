@@ -30,7 +30,7 @@ function describedIn(texts: readonly ScriptText[], options: SimulationOptions): 
   const setup = withPaths({ ...emptySetup(), card, drives: drives.map(({ named }) => named) }, (path) => resolve(path));
   const [singleEndedCable, scratch] = [Boolean(options.singleEndedCable), mediaOf(setup).length > 0];
   if (options.card && !card) write("# The card was no file. To replay this, add a card line.");
-  for (const line of formatSetup({ ...setup, singleEndedCable, scratch }))
+  for (const line of formatSetup({ ...setup, singleEndedCable, sharedCable: Boolean(options.sharedCable), scratch }))
     write(line.startsWith("device ") ? `${line} default` : line);
 
   const journal = new Journal();

@@ -38,6 +38,7 @@ export interface Setup {
   card?: string;
   needs: Ability[];
   singleEndedCable: boolean;
+  sharedCable?: boolean;
   /** Writes stay in memory. */
   scratch: boolean;
 }

@@ -36,9 +36,10 @@ export const SETUP_LINES: Readonly<Record<string, SetupLine>> = {
     setup.card = words[0];
   },
   CABLE(setup, words) {
-    if (words.join(" ").toLowerCase() !== "single-ended")
-      throw new InputError('the only cable line is "cable single-ended"');
-    setup.singleEndedCable = true;
+    const kind = words.join(" ").toLowerCase();
+    if (kind === "single-ended") setup.singleEndedCable = true;
+    else if (kind === "shared") setup.sharedCable = true;
+    else throw new InputError('the cable lines are "cable single-ended" and "cable shared"');
   },
   SCRATCH(setup, words) {
     expectNoMore(words, 0);
@@ -85,16 +86,18 @@ export function overlay(common: Setup, own: Setup): Setup {
     card: own.card ?? (own.drives.length ? undefined : common.card),
     needs: [...common.needs, ...own.needs],
     singleEndedCable: common.singleEndedCable || own.singleEndedCable,
+    ...((common.sharedCable || own.sharedCable) && { sharedCable: true }),
     scratch: common.scratch || own.scratch,
   };
 }
 
-export function formatSetup({ drives, card, needs, singleEndedCable, scratch }: Setup): string[] {
+export function formatSetup({ drives, card, needs, singleEndedCable, sharedCable, scratch }: Setup): string[] {
   return [
     needs.length && `needs ${needs.join(" ")}`,
     ...drives.flatMap((drive) => [formatDrive(drive), ...holdsLines(drive, drive.holds ?? [])]),
     card && `card ${quote(card)}`,
     singleEndedCable && "cable single-ended",
+    sharedCable && "cable shared",
     scratch && "scratch",
   ].filter((line) => typeof line === "string");
 }

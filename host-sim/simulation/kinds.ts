@@ -50,4 +50,5 @@ export const SIMULATION_OPTIONS = fields({
   card: defaulted((value) => (typeof value === "string" ? undefined : CARD(value))),
   scratch: FLAG,
   singleEndedCable: FLAG,
+  sharedCable: FLAG,
 });

@@ -30,7 +30,7 @@ export interface CardHooks {
   readonly overScratch?: (card: Card) => Card;
 }
 
-export interface SimulationOptions extends RunOptions, Pick<EngineOptions, "singleEndedCable"> {
+export interface SimulationOptions extends RunOptions, Pick<EngineOptions, "singleEndedCable" | "sharedCable"> {
   /** Either drives... */
   readonly drives?: readonly DriveSpec[];
   /** ...or a card: the path of a folder or of a card image, or one that is open, and that the caller closes. */

@@ -39,6 +39,8 @@ export const enum Register {
   Indicator = 0x4000_0044,
   /** Read: a bit for each button that is down. */
   Buttons = 0x4000_0048,
+  /** Read: 1 if drives are to finish long work off the bus. */
+  Shared = 0x4000_004c,
 
   /** Read: 1 if any drive has a fault. */
   AnyFault = 0x4000_0050,

@@ -92,6 +92,10 @@ export class SimPort extends FullPort {
     return read32(Register.SingleEnded) != 0;
   }
 
+  isShared(): bool {
+    return read32(Register.Shared) != 0;
+  }
+
   answerSelection(): Outcome {
     this.selection = this.missedSelection = 0;
     this.drive(Line.BSY);

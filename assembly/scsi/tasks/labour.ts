@@ -1,5 +1,6 @@
-// Work that moves no data on the bus, and may take hours. If it turns out long, the rest is done off the bus.
+// Work that moves no data on the bus, and may take hours. On a shared bus, only its beginning is done there.
 import { port } from "../../ports";
+import { FullPort } from "../../ports/port";
 import { FULL_BUS } from "../../support/build";
 import { STEPS_ON_THE_BUS, STEPS_PER_TURN } from "../../support/limits";
 import { Stage, Step, Task } from "./task";
@@ -17,8 +18,10 @@ export function labour(task: Task, step: Step): void {
   }
 }
 
-function mayLeave(task: Task): bool {
-  return task.mayDisconnect && !(task.length > 0 && task.unit.behaviour.keepsDataTogether);
+/** Only behind FULL_BUS. */
+export function mayLeave(task: Task): bool {
+  if (!task.mayDisconnect || (task.length > 0 && task.unit.behaviour.keepsDataTogether)) return false;
+  return changetype<FullPort>(port).isShared();
 }
 
 /** It has started, but has neither data nor status yet. Only behind FULL_BUS. */

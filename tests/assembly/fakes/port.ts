@@ -41,6 +41,7 @@ function nameOf(phase: Phase): string {
 class TestPort extends FullPort {
   slot: BlockDevice = new NoCard();
   now: u64 = 0;
+  shared: bool = false;
   /** RST has come, and the firmware has not taken it. */
   reset: bool = false;
   /** What goes wrong on purpose, and the words of each Detail. */
@@ -158,6 +159,9 @@ class TestPort extends FullPort {
   }
   start(): bool {
     return true;
+  }
+  isShared(): bool {
+    return this.shared;
   }
   singleEndedCable(): bool {
     return false;

@@ -15,7 +15,20 @@ function taskWith(steps: i32, mayDisconnect: bool): Task {
   return task;
 }
 
+function share(shared: bool): void {
+  changetype<TestPort>(port).shared = shared;
+}
+
 describe("long work", () => {
+  beforeEach(() => share(true));
+  afterEach(() => share(false));
+
+  it("is done at once on a bus that is not shared", () => {
+    share(false);
+    expect(isAtWork(taskWith(3 * STEPS_ON_THE_BUS, true))).toBe(false);
+    expect(left).toBe(0);
+  });
+
   it("is done at once if it is short, or if its task may not disconnect", () => {
     expect(isAtWork(taskWith(STEPS_ON_THE_BUS, true))).toBe(false);
     expect(left).toBe(0);

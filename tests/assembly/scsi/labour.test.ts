@@ -20,7 +20,7 @@ const disconnects = ({ messages }) => messages.some(({ bytes }) => bytes[0] === 
 
 async function disks(...images) {
   const drives = images.map((image, id) => ({ id, profile: "modern", image, settings }));
-  return simulate({ drives, checked: true });
+  return simulate({ drives, checked: true, sharedCable: true });
 }
 
 describe("a disk", () => {
@@ -81,7 +81,7 @@ describe("a tape", () => {
       "TP0.tap": MemoryMedium.from(tape),
       "zuluscsi.ini": `[SCSI]\nEnableUnitAttention=0\n[SCSI0]\n${ini}`,
     };
-    const simulation = await simulate({ card: { files: new MappedTree(files) }, checked: true });
+    const simulation = await simulate({ card: { files: new MappedTree(files) }, checked: true, sharedCable: true });
     simulation.wait(20e9);
     return simulation.host();
   }

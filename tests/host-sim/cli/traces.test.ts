@@ -65,10 +65,15 @@ describe("a trace replays", () => {
     desk.succeeds("run", "t.bus");
   });
 
-  it("as the first version with before lines wrote it", async () => {
-    const { cases } = readScript(projectPath("tests/host-sim/cli/fixtures/before-1.bus"));
-    for (const each of cases) assert.equal((await runCase(each)).outcome, "passed");
-  });
+  for (const [name, lines] of [
+    ["before-1.bus", "before"],
+    ["drives-1.bus", "holds, cable, FAULT and HEAL"],
+  ]) {
+    it(`as the first version with ${lines} lines wrote it`, async () => {
+      const { cases } = readScript(projectPath(`tests/host-sim/cli/fixtures/${name}`));
+      for (const each of cases) assert.equal((await runCase(each)).outcome, "passed");
+    });
+  }
 
   it("whatever it reads, writes and cuts off, over several power-ons", () => {
     const access = fc.record({ kind: fc.nat(4), at: fc.nat(5000), length: fc.integer({ min: 1, max: 1500 }) });

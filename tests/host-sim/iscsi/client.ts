@@ -14,7 +14,7 @@ export const TEST_UNIT_READY = [0, 0, 0, 0, 0, 0];
 
 /** A gateway in this process, which ends with the test. */
 export async function startGateway(t, drives = [DISK], options = {}) {
-  const simulation = await simulate({ drives, checked: true, ...options });
+  const simulation = await simulate({ drives, checked: true, sharedCable: true, ...options });
   const notes = [];
   const gateway = new Gateway(simulation, readBootLog(simulation.log).drives, {
     host: "127.0.0.1",

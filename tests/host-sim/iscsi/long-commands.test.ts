@@ -65,6 +65,11 @@ describe("a command that cannot be divided", () => {
     });
   }
 
+  it("sets no limit to what a session with the same SCSI ID reads from another drive", async (t) => {
+    const { c } = await duringCommand(t, {}, FORMAT);
+    for (let n = 0; n < 34; n++) assert.equal((await c.command(cdb10(0x28, 0, 2048), { read: MIB })).status, GOOD);
+  });
+
   it("ends with its session, or with a reset by another", async (t) => {
     const { port, a, b } = await duringCommand(t, {}, FORMAT);
     assert.equal(await b.manage(LOGICAL_UNIT_RESET), 0);

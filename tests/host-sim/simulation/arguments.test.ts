@@ -43,7 +43,14 @@ const RIGHT = {
   describeResult: { result: { name: "a", outcome: "passed" } },
   simulate: {
     options: {
-      ...{ ...RUN, observers: OBSERVERS, latencies: LATENCIES, scratch: false, singleEndedCable: false },
+      ...{
+        ...RUN,
+        observers: OBSERVERS,
+        latencies: LATENCIES,
+        scratch: false,
+        singleEndedCable: false,
+        sharedCable: false,
+      },
       drives: [{ ...DRIVE, lun: 0, image: { size: 512, read: nothing }, readOnly: true, settings: { Vendor: "A" } }],
     },
   },
@@ -147,6 +154,8 @@ function* signatures() {
       }
       for (const member of declaration.members) {
         if (member.modifiers?.some(({ kind }) => kind === ts.SyntaxKind.PrivateKeyword)) continue;
+        // Its key is a symbol that the package keeps to itself.
+        if (member.name && ts.isComputedPropertyName(member.name)) continue;
         if (member.name) yield* takes(`${name}.${member.name.text}`, member);
         else if (isValue) yield* takes(name, member);
       }

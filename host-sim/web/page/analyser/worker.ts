@@ -41,7 +41,7 @@ async function boot({ setup }: Case, observer: BusObserver, images: readonly Fil
     })),
   );
   const runtime = nativeRuntime(await firmware);
-  const options = { card, everyEdge: true, singleEndedCable: setup.singleEndedCable };
+  const options = { card, everyEdge: true, singleEndedCable: setup.singleEndedCable, sharedCable: setup.sharedCable };
   const simulation = await Simulation.boot({
     powerOn: (cable) => bootWasm(runtime, cable, options),
     observers: [observer],
