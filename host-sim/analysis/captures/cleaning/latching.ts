@@ -24,6 +24,9 @@ const FURTHEST = 1_000;
 export class Latching extends Lookahead {
   private dataAt = -Infinity;
   private blurredAt = -Infinity;
+  private latchedAt = -Infinity;
+  /** The data before the latest change stood for longer than a skew, and yet no strobe took it. */
+  private passedOver = false;
   /** In this phase, data has changed with its strobe; and one sample after it. */
   private cameLate = false;
   private leftEarly = false;
@@ -41,11 +44,16 @@ export class Latching extends Lookahead {
     const changed = this.before ^ lines;
     const mask = lines & CD ? LOW_BYTE | DBP : isDtPhase(lines) ? DB : DATA_LINES;
     if (changed & SETTING) this.cameLate = this.leftEarly = false;
-    if (changed & mask) this.dataAt = time;
+    if (changed & mask) {
+      const stood = this.dataAt > this.latchedAt && time - this.dataAt > skewOf(this.period);
+      this.passedOver = stood && (this.before & mask) !== 0;
+      this.dataAt = time;
+    }
     if (lines & BLURRED) this.blurredAt = time;
     if (isConnected(lines) && counted(changed, lines) & latchOf(lines)) {
       if (lines & UNKNOWN) this.doubt(time, "the file has no level for a data line");
       else if (!this.settle(time, mask)) this.doubt(time, "the data changes too near its strobe to tell the byte");
+      this.latchedAt = time;
     }
     this.next.push(time, this.at(0));
   }
@@ -77,6 +85,7 @@ export class Latching extends Lookahead {
     this.leftEarly ||= leaves;
     if (moved - this.dataAt < Math.max(BRIEFEST_BYTE, sample) || (leaves && moved < answered - sample)) return false;
     if (!isLate && !leaves) return true;
+    if (isLate && this.passedOver) return false;
     if (time - this.blurredAt < sample + period || (this.cameLate && this.leftEarly)) return false;
     return !isLate || (released - time > sample && !(lines & CD && answered === time));
   }
