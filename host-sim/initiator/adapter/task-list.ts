@@ -99,8 +99,11 @@ export class TaskList {
     return this.lastTag;
   }
 
-  /** A REQUEST SENSE that fails has lost the sense, but is sent again: until one succeeds the target holds its queue. */
-  private fetchSense(failed: Task, tries = 1): void {
+  /**
+   * A REQUEST SENSE that fails has lost the sense, but is sent again: until one succeeds the target holds its queue.
+   * One that finds another initiator's task running is sent again with leave to wait.
+   */
+  private fetchSense(failed: Task, tries = 1, disconnect = false): void {
     const { target, lun, command } = failed;
     const lunBits = command.identify === false ? command.cdb[1] & 0xe0 : 0;
     const request = new Task(
@@ -108,8 +111,10 @@ export class TaskList {
         target,
         lun,
         identify: command.identify,
+        disconnect,
         cdb: [REQUEST_SENSE, lunBits, 0, 0, SENSE_BYTES, 0],
         onDone: ({ status, data }) => {
+          if (status === Status.Busy && !disconnect) return this.fetchSense(failed, tries, true);
           if (status === Status.CheckCondition && tries < MOST_SENSE_TRIES) return this.fetchSense(failed, tries + 1);
           if (status === Status.Good && (tries === 1 || isUnitAttention(data))) failed.sense = data;
           failed.end("completed", this.cable.now);

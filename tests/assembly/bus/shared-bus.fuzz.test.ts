@@ -16,7 +16,10 @@ import {
 import { dice, noise } from "../../support/bytes.js";
 import { becomesReady, senseOf, ULTRASTAR } from "../../support/simulator.js";
 
-const SEEDS = process.env.SEED ? [Number(process.env.SEED)] : [...Array(process.env.SOAK ? 600 : 12).keys()];
+/** In this one a REQUEST SENSE meets BUSY. */
+const BUSY_SENSE = 25;
+const USUAL_SEEDS = process.env.SOAK ? [...Array(600).keys()] : [...Array(12).keys(), BUSY_SENSE];
+const SEEDS = process.env.SEED ? [Number(process.env.SEED)] : USUAL_SEEDS;
 /** The priorities of initiators and targets interleave. */
 const INITIATORS = [7, 5, 1];
 const DRIVES = [
