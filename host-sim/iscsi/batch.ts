@@ -1,12 +1,9 @@
 // Commands that go on the bus together, so that a drive with a queue gets to use it.
 import { type Command, type Pending, type Result, Status } from "../initiator/adapter/command.js";
-import { type HostAdapter, SUBMIT_UNCHECKED } from "../initiator/adapter/host-adapter.js";
+import { EMPTY_INQUIRY, type HostAdapter, SUBMIT_UNCHECKED } from "../initiator/adapter/host-adapter.js";
 import { Message } from "../initiator/messages.js";
 import { sendsLittle } from "./extents.js";
 import { BATCH_BYTES, MAX_TRANSFER } from "./limits.js";
-
-/** It moves no data, and leaves a unit attention pending. */
-const EMPTY_INQUIRY = [0x12, 0, 0, 0, 0, 0];
 
 /** Sees that each command ends soon, whatever its CDB asks for, and without a reset that other sessions would feel. */
 export class Batch {

@@ -21,29 +21,29 @@ export class Errands {
   }
 
   occupy(id: number, lun: number | undefined): boolean {
-    return this.any && this.byUnit.has(`${id}:${lun}`);
+    return this.any && this.byUnit.has(keyOf(id, lun));
   }
 
   /** Gives a command its first turn. */
   begin(id: number, lun: number, batch: Batch): void {
     this.runTurn(batch);
-    if (!batch.isDone) this.byUnit.set(`${id}:${lun}`, { batch, since: performance.now(), afterwards: [] });
+    if (!batch.isDone) this.byUnit.set(keyOf(id, lun), { batch, since: performance.now(), afterwards: [] });
   }
 
   /** Gives the unit's errand another turn, if it has one, and says what a command for that unit is to do. */
   advance(id: number, lun: number | undefined): "go" | "wait" | "busy" {
-    const errand = this.any && this.byUnit.get(`${id}:${lun}`);
+    const errand = this.any && this.byUnit.get(keyOf(id, lun));
     if (!errand) return "go";
     this.runTurn(errand.batch);
     if (!errand.batch.isDone) return performance.now() - errand.since < PATIENCE_MS ? "wait" : "busy";
-    this.byUnit.delete(`${id}:${lun}`);
+    this.byUnit.delete(keyOf(id, lun));
     for (const action of errand.afterwards) action();
     return "go";
   }
 
   /** Calls `action` now, or once the unit's errand has ended. */
   whenFree(id: number, lun: number, action: () => void): void {
-    const errand = this.byUnit.get(`${id}:${lun}`);
+    const errand = this.byUnit.get(keyOf(id, lun));
     if (errand) errand.afterwards.push(action);
     else action();
   }
@@ -53,4 +53,8 @@ export class Errands {
     // An abort could overtake a command that is still in the adapter.
     this.simulation.runUntil(() => batch.isDone || (batch.isOut && performance.now() > end));
   }
+}
+
+function keyOf(id: number, lun: number | undefined): string {
+  return `${id}:${lun}`;
 }

@@ -1,7 +1,6 @@
-import { port } from "../../ports";
+import { fullPort, port } from "../../ports";
 import { Line } from "../../ports/port";
 import { Delay } from "../../ports/timing";
-import { fullPort } from "./full-port";
 
 /** A SCAM drive with no ID waits this long, and loses to any ID. */
 const ARBITRATION_WITHOUT_ID_NS: u32 = 7_200;

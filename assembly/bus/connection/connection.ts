@@ -1,5 +1,5 @@
 // @hot file
-import { port } from "../../ports";
+import { fullPort, port } from "../../ports";
 import { Mishap, Occasion, UNKNOWN_LUN, UNKNOWN_OPCODE } from "../../ports/faults";
 import { Agreement, Line, Outcome, Phase } from "../../ports/port";
 import { FULL_BUS } from "../../support/build";
@@ -13,7 +13,7 @@ import { Setting } from "../../scsi/settings";
 import { Target, Targets } from "../../scsi/tasks/target";
 import { Attribute, NOT_LINKED, Task, TransferRule, UNTAGGED } from "../../scsi/tasks/task";
 import { abandon, retire } from "../../scsi/tasks/task-manager";
-import { fullPort, idleUntil } from "./full-port";
+import { idleUntil } from "./idling";
 import { pacing } from "./pacing";
 
 const NO_PHASE: Phase = -1;

@@ -1,4 +1,4 @@
-import { port } from "../../ports";
+import { fullPort, port } from "../../ports";
 import { narrowLines, wideLines } from "../../ports/parity";
 import { Line } from "../../ports/port";
 import { Delay } from "../../ports/timing";
@@ -12,7 +12,6 @@ import { Stage, Task, TransferRule } from "../../scsi/tasks/task";
 import { abandon } from "../../scsi/tasks/task-manager";
 import { arbitrate, contend, priorityOf } from "./arbitration";
 import { connection } from "./connection";
-import { fullPort } from "./full-port";
 import { pacing } from "./pacing";
 
 /** With Disconnect=always the bus stays free this long: a driver that takes an interrupt first can still queue a task. */

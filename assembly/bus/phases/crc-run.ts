@@ -1,10 +1,9 @@
 // What DT phases carry in place of parity: bytes, pad up to a multiple of four, and a CRC over both, low byte first.
-import { port } from "../../ports";
+import { fullPort, port } from "../../ports";
 import { Line } from "../../ports/port";
 import { Bytes } from "../../support/bytes";
 import { crc32 } from "../../support/crc32";
 import { connection } from "../connection/connection";
-import { fullPort } from "../connection/full-port";
 
 export const CRC_BYTES = 4;
 

@@ -3,7 +3,7 @@ import { Sense } from "../../scsi/sense/sense";
 import { workOn } from "../../scsi/tasks/labour";
 import { Task } from "../../scsi/tasks/task";
 import { connection } from "../connection/connection";
-import { idleUntil } from "../connection/full-port";
+import { idleUntil } from "../connection/idling";
 import { Delivery, sendMessage } from "../messages/dialogue";
 import { Message } from "../messages/messages";
 

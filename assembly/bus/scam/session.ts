@@ -1,11 +1,10 @@
 // SCAM, levels 1 and 2. Each of our drives takes part by itself; the bus would OR their bits, so we do.
-import { port } from "../../ports";
+import { fullPort, port } from "../../ports";
 import { Line } from "../../ports/port";
 import { Delay } from "../../ports/timing";
 import { Setting } from "../../scsi/settings";
 import { ScamState, Targets } from "../../scsi/tasks/target";
 import { arbitrate, NO_ID } from "../connection/arbitration";
-import { fullPort } from "../connection/full-port";
 import { isOnBus } from "../connection/selection";
 import { isolate, SYNC } from "./isolation";
 import { cycle, ENDED, enterProtocol } from "./wires";

@@ -1,8 +1,7 @@
 // SCAM on the wires: the start of the protocol and its transfer cycle. Lines are only asserted or released.
-import { port } from "../../ports";
+import { fullPort, port } from "../../ports";
 import { Line } from "../../ports/port";
 import { Delay } from "../../ports/timing";
-import { fullPort } from "../connection/full-port";
 
 const enum Handshake {
   DB5 = 1 << 5,

@@ -1,6 +1,5 @@
 // Work that moves no data on the bus, and may take hours. On a shared bus, only its beginning is done there.
-import { port } from "../../ports";
-import { FullPort } from "../../ports/port";
+import { fullPort, port } from "../../ports";
 import { FULL_BUS } from "../../support/build";
 import { STEPS_ON_THE_BUS, STEPS_PER_TURN } from "../../support/limits";
 import { Stage, Step, Task } from "./task";
@@ -21,7 +20,7 @@ export function labour(task: Task, step: Step): void {
 /** Only behind FULL_BUS. */
 export function mayLeave(task: Task): bool {
   if (!task.mayDisconnect || (task.length > 0 && task.unit.behaviour.keepsDataTogether)) return false;
-  return changetype<FullPort>(port).isShared();
+  return fullPort().isShared();
 }
 
 /** It has started, but has neither data nor status yet. Only behind FULL_BUS. */

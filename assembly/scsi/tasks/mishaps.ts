@@ -1,7 +1,6 @@
 // Where a command meets the faults that the simulator has been given. All of this is only for behind FULL_BUS.
-import { port } from "../../ports";
+import { fullPort, port } from "../../ports";
 import { Detail, Mishap, Occasion } from "../../ports/faults";
-import { FullPort } from "../../ports/port";
 import { Sense, SenseData, SenseKey } from "../sense/sense";
 import { Setting } from "../settings";
 import { Command, Rule } from "./command";
@@ -11,17 +10,13 @@ import { Method, Predicted } from "./prediction";
 import { Handler, Status, Task } from "./task";
 import { NEVER } from "./work";
 
-function simulator(): FullPort {
-  return changetype<FullPort>(port);
-}
-
 export function meet(unit: LogicalUnit, occasion: Occasion, subject: u64, count: u32 = 0): Mishap {
-  return simulator().fault(occasion, unit.settings.get(Setting.ID), unit.lun, subject, count);
+  return fullPort().fault(occasion, unit.settings.get(Setting.ID), unit.lun, subject, count);
 }
 
 /** When the Hang that has just been met is over. */
 export function endOfHang(): u64 {
-  const duration = simulator().faultDetail(Detail.Microseconds);
+  const duration = fullPort().faultDetail(Detail.Microseconds);
   return duration ? port.micros() + duration + 1 : NEVER;
 }
 
@@ -62,10 +57,9 @@ export function volunteer(device: Device, sense: SenseData): void {
 
 /** NO SENSE and RECOVERED ERROR say that the command was carried out, so it is. */
 function takeSense(task: Task): void {
-  const code = simulator().faultDetail(Detail.Sense) as Sense;
+  const code = fullPort().faultDetail(Detail.Sense) as Sense;
   const sense = code >> 16 > SenseKey.RecoveredError ? task.fail(code) : task.unit.work.addRemark(code);
-  if (simulator().faultDetail(Detail.HasInformation))
-    sense.withInformation(simulator().faultDetail(Detail.Information));
+  if (fullPort().faultDetail(Detail.HasInformation)) sense.withInformation(fullPort().faultDetail(Detail.Information));
 }
 
 function forecast(unit: LogicalUnit): Predicted {

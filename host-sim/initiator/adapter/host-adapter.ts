@@ -25,7 +25,7 @@ export interface Management {
 export const SUBMIT_UNCHECKED = Symbol("submit unchecked");
 
 /** It moves no data, and leaves a unit attention pending. */
-const EMPTY_INQUIRY = [0x12, 0, 0, 0, 0, 0];
+export const EMPTY_INQUIRY = [0x12, 0, 0, 0, 0, 0];
 const IDS = 16;
 /** Longer than an ordinary device takes to answer, and shorter than a SCAM device without an ID does. */
 const SCAM_PROBE_TIMEOUT = 2 * MILLISECOND;

@@ -1,10 +1,4 @@
 import { port } from "../../ports";
-import { FullPort } from "../../ports/port";
-
-/** Only behind FULL_BUS. */
-export function fullPort(): FullPort {
-  return changetype<FullPort>(port);
-}
 
 const LONGEST_IDLE_US: u64 = 1_000_000_000;
 
